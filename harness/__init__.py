@@ -1,0 +1,1 @@
+"""Runs, scoring, tracking and the command line."""

@@ -1,0 +1,5 @@
+"""Methods, one subpackage per task. The names in each ``__all__`` are public; the rest is private."""
+
+from ._method import Method
+
+__all__ = ["Method"]
