@@ -1,0 +1,21 @@
+"""Neighbours, local shape, graphs and voxels, shared by all methods. Lengths are metres; arrays are numpy."""
+
+from ._clusters import cluster_by_distance
+from ._graphs import connected_components, neighbour_graph
+from ._neighbours import count_neighbours, nearest_neighbours, point_spacing_m, radius_neighbours
+from ._shape import LocalShape, local_shape, neighbourhood_covariance
+from ._voxels import voxel_thin
+
+__all__ = [
+    "LocalShape",
+    "cluster_by_distance",
+    "connected_components",
+    "count_neighbours",
+    "local_shape",
+    "nearest_neighbours",
+    "neighbour_graph",
+    "neighbourhood_covariance",
+    "point_spacing_m",
+    "radius_neighbours",
+    "voxel_thin",
+]
