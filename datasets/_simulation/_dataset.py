@@ -1,0 +1,102 @@
+"""Simulated single trees under a terrestrial scanner."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, NonNegativeInt, PositiveInt
+
+from .._cloud import PointCloud
+from .._dataset import Dataset, Sample, digest_of
+from .._parameters import Parameters, parameters_of
+from .._results import PointLabels
+from ._caster import Beam, Caster
+from ._habits import KINDS, Kind, draw_form
+from ._scene import Material
+from ._sensor import Sensor
+from ._terrestrial import TerrestrialScanner, stations_around
+from ._tree import grow_tree
+
+_BEAM = Beam(diameter_m=0.005, divergence_rad=0.0003, rays=4)
+_INTENSITY_NOISE = 0.08
+_REGISTRATION_ERROR_M = 0.002
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulatedTrees(Parameters, Dataset):
+    """Seeded trees, scanned by casting rays, with an exact wood or leaf label and an intensity per point.
+
+    Attributes:
+        count: Number of trees. A tree does not depend on it.
+        seed: Different seeds share no tree.
+        kinds: The habits, taken in turn: spreading, slender, tropical, spruce, pine.
+        stations: Scanner positions round each tree.
+        points: The scan is thinned at random to this many points if it has more. None keeps them all.
+        angular_step_deg: Between neighbouring beams, before thinning.
+        range_noise_m: Standard deviation along the beam.
+        leaf_off: Leave out leaves and needles, so that every point is wood.
+    """
+
+    count: PositiveInt = 10
+    seed: NonNegativeInt = 0
+    kinds: Annotated[tuple[Kind, ...], Field(min_length=1)] = KINDS
+    stations: PositiveInt = 5
+    points: PositiveInt | None = 50_000
+    angular_step_deg: Annotated[float, Field(ge=0.001, le=1)] = 0.02
+    range_noise_m: Annotated[float, Field(ge=0, le=0.5)] = 0.004
+    leaf_off: bool = False
+
+    @property
+    def names(self) -> Sequence[str]:
+        return [self._name(index) for index in range(self.count)]
+
+    @property
+    def task(self) -> str:
+        return "leaf_wood"
+
+    @property
+    def simulated(self) -> bool:
+        return True
+
+    def __len__(self) -> int:
+        return self.count
+
+    def load(self, index: int) -> Sample:
+        # Separate streams keep the tree the same under any scanner.
+        growth, survey = np.random.default_rng([index, self.seed]).spawn(2)
+        form = draw_form(self._kind(index), growth)
+        tree = grow_tree(form, growth, leaf_off=self.leaf_off)
+
+        distance_m = form.height_m * (form.crown_radius + survey.uniform(0.15, 0.5)) + 2
+        stations = stations_around(self.stations, distance_m, survey)
+        returns = self._scanner().scan(Caster(tree.scene), stations, survey, self.points)
+
+        cloud = PointCloud(returns.xyz, fields={"intensity": returns.intensity.astype(np.float32)})
+        wood = PointLabels(tree.scene.material[returns.primitive] == Material.WOOD)
+        return Sample(name=self._name(index), group=self._name(index), cloud=cloud, reference=wood)
+
+    def sample_digest(self, index: int) -> str:
+        index = range(self.count)[index]
+        settings = parameters_of(self) | {"count": None, "kinds": self._kind(index)}
+        return digest_of(_source_digest(), settings, index)
+
+    def _kind(self, index: int) -> Kind:
+        return self.kinds[index % len(self.kinds)]
+
+    def _name(self, index: int) -> str:
+        return f"{self._kind(index)}_seed{self.seed}_{index:03d}"
+
+    def _scanner(self) -> TerrestrialScanner:
+        sensor = Sensor(beam=_BEAM, range_noise_m=self.range_noise_m, intensity_noise=_INTENSITY_NOISE)
+        return TerrestrialScanner(
+            sensor=sensor, angular_step_deg=self.angular_step_deg, registration_error_m=_REGISTRATION_ERROR_M
+        )
+
+
+@functools.cache
+def _source_digest() -> str:
+    """Stands for the simulator's version, so that no change to it can leave an old digest valid."""
+    return digest_of([path.read_text("utf-8") for path in sorted(Path(__file__).parent.glob("*.py"))])
