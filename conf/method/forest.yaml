@@ -1,0 +1,3 @@
+about: Random forest on multi-scale shape (supervised baseline)
+tasks: [leaf_wood]
+_target_: treebench.methods.point_labels.Forest

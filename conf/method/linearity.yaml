@@ -1,0 +1,3 @@
+about: Wood where the neighbourhood is linear (baseline)
+tasks: [leaf_wood]
+_target_: treebench.methods.leaf_wood.Linearity

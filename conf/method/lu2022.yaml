@@ -1,0 +1,3 @@
+about: Shortest paths and graph segments (Lu, Wu and Zhang 2022)
+tasks: [leaf_wood]
+_target_: treebench.methods.leaf_wood.Lu2022

@@ -1,0 +1,6 @@
+"""Leaf and wood separation on a single tree. Label 1 is wood and 0 is leaf."""
+
+from ._linearity import Linearity
+from ._lu2022 import Lu2022
+
+__all__ = ["Linearity", "Lu2022"]
