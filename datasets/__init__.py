@@ -1,22 +1,44 @@
 """Clouds, results, files and datasets. The names in ``__all__`` are public; the rest is private."""
 
 from ._cloud import Frame, PointCloud
+from ._collate import Batch, collate
 from ._dataset import Dataset, Sample
 from ._errors import ConfigError, InputError, TreebenchError, TreebenchWarning, UnsuitableCloudError
+from ._folder import FolderDataset
+from ._formats.laz_export import write_cloud
+from ._formats.reading import read_cloud
+from ._formats.records import ReadOptions
 from ._results import PointLabels, Result
 from ._skeleton import Skeleton
+from ._splits import folds_by_group, split_by_group
+from ._transforms import Jitter, Occlude, Rotate, Thin
+from ._views import subset, transformed
 
 __all__ = [
+    "Batch",
     "ConfigError",
     "Dataset",
+    "FolderDataset",
     "Frame",
     "InputError",
+    "Jitter",
+    "Occlude",
     "PointCloud",
     "PointLabels",
+    "ReadOptions",
     "Result",
+    "Rotate",
     "Sample",
     "Skeleton",
+    "Thin",
     "TreebenchError",
     "TreebenchWarning",
     "UnsuitableCloudError",
+    "collate",
+    "folds_by_group",
+    "read_cloud",
+    "split_by_group",
+    "subset",
+    "transformed",
+    "write_cloud",
 ]

@@ -1,0 +1,76 @@
+"""Opens any supported file as a cloud."""
+
+import importlib
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._cloud import PointCloud
+from .._errors import InputError, TreebenchWarning
+from .records import FilePoints, ReadOptions
+
+if TYPE_CHECKING:
+    import laspy
+
+# Module NAME of this package has the function read_NAME. It is imported on use.
+READER_OF_SUFFIX = {
+    **dict.fromkeys((".las", ".laz"), "las"),
+    **dict.fromkeys((".txt", ".xyz", ".csv", ".tsv", ".asc"), "text"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """A cloud, with its LAS record if it came from one."""
+
+    cloud: PointCloud
+    las: "laspy.LasData | None" = None
+
+
+def read_cloud(path: str | Path, read: ReadOptions | None = None) -> PointCloud:
+    """Reads a point cloud file. Its attributes become the cloud's fields."""
+    return read_scan(Path(path).expanduser(), read or ReadOptions()).cloud
+
+
+def read_scan(path: Path, options: ReadOptions) -> Scan:
+    points = _finite_points(path, read_points(path, options))
+    if not len(points.coordinates):
+        raise InputError(f"{path} holds no points. Export it again.")
+    cloud = PointCloud.from_coordinates(
+        points.coordinates,
+        fields=points.fields,
+        units=options.units or "m",
+        up=options.up,
+        crs_wkt=points.crs_wkt,
+        normalized=options.normalized,
+    )
+    return Scan(cloud, points.las)
+
+
+def read_points(path: Path, options: ReadOptions) -> FilePoints:
+    if not path.is_file():
+        raise InputError(f"There is no file {path}. Check the path.")
+    name = READER_OF_SUFFIX.get(path.suffix.lower())
+    if name is None:
+        raise InputError(
+            f"{path}: cannot read '{path.suffix}' files. Export it as one of {', '.join(READER_OF_SUFFIX)}."
+        )
+    reader = getattr(importlib.import_module(f".{name}", __package__), f"read_{name}")
+    try:
+        points: FilePoints = reader(path, options)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
+    return points
+
+
+def _finite_points(path: Path, points: FilePoints) -> FilePoints:
+    finite = np.isfinite(points.coordinates).all(axis=1)
+    if finite.all():
+        return points
+    message = f"{path}: left out {(~finite).sum():,} of {len(finite):,} points that lack a finite x, y or z."
+    warnings.warn(message, TreebenchWarning, stacklevel=2)
+    fields = {name: values[finite] for name, values in points.fields.items()}
+    return FilePoints(points.coordinates[finite], fields, points.crs_wkt)

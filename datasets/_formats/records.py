@@ -1,0 +1,38 @@
+"""What a reader is told, and what it returns."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from .._arrays import Array, Floats
+from .._cloud import Units, UpAxis
+from .._parameters import Parameters
+
+if TYPE_CHECKING:
+    import laspy
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions(Parameters):
+    """What a file does not say about itself.
+
+    Attributes:
+        units: Of the coordinates. None means metres.
+        up: The axis that points up.
+        normalized: z is already height above ground.
+        columns: A name for each column of a text file, among them x, y and z.
+    """
+
+    units: Units | None = None
+    up: UpAxis = "z"
+    normalized: bool = False
+    columns: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class FilePoints:
+    """The points of a file as it stores them. ``las`` is the whole record of a LAS file, for exact exports."""
+
+    coordinates: Floats
+    fields: dict[str, Array] = field(default_factory=dict)
+    crs_wkt: str | None = None
+    las: "laspy.LasData | None" = None
