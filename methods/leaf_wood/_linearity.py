@@ -17,12 +17,11 @@ class Linearity(Method):
 
     Attributes:
         neighbours: Points in a neighbourhood, the point itself included.
-        threshold: Wood has (l1 - l2) / l1 above this. Above 0.5, linearity outweighs planarity and
-            sphericity together.
+        threshold: Wood has (l1 - l2) / l1 above this.
     """
 
     neighbours: Annotated[int, Field(ge=3)] = 20
-    threshold: Fraction = 0.5
+    threshold: Fraction = 0.75
     device: str = "auto"
 
     _needs_warm_up: ClassVar[bool] = True

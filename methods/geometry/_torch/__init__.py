@@ -13,7 +13,7 @@ from ._search import ball_blocks, nearest_blocks
 from ._tree import LeafTree
 
 # Elements in one working tensor: a CPU wants them in its cache, a GPU wants few launches.
-_CPU_BUDGET = 1 << 18
+_CPU_BUDGET = 1 << 20
 _GPU_BUDGET = 1 << 24
 # The eigen solver holds about this many working tensors' worth for each matrix.
 _ELEMENTS_PER_MATRIX = 16
@@ -71,7 +71,7 @@ class TorchBackend:
         covariance = self._covariance(points, queries, k, radius_m)
         axes = covariance.new_empty((3, len(covariance), 3), dtype=torch.float32)
         size = max(1, self._budget // _ELEMENTS_PER_MATRIX)
-        for part, target in zip(covariance.split(size), axes.split(size, dim=1), strict=True):
+        for part, target in zip(torch.split(covariance, size), torch.split(axes, size, dim=1), strict=True):
             target.copy_(torch.stack(principal_axes_of(part)))
         eigenvalues, normals, directions = axes.cpu().numpy()
         return eigenvalues, normals, directions
@@ -102,10 +102,10 @@ class TorchBackend:
     def _centred_neighbourhoods(
         self, cloud: Tensor, centres: Tensor, k: int | None, radius_m: float | None
     ) -> Iterator[tuple[Tensor, Tensor, Tensor | int]]:
-        """Query rows, their neighbours' (3, rows, width) offsets from the centroid (padded with 0), counts."""
+        """Query rows, their neighbours' (3, rows, width) zero-padded offsets from the centroid, counts."""
         if k is not None:
             for rows, indices, _ in nearest_blocks(cloud, centres, k, self._budget):
-                neighbours = torch.stack([along.take(indices) for along in cloud])
+                neighbours = cloud.gather(1, indices.flatten().expand(3, -1)).view(3, -1, k)
                 # Subtracting a neighbour is exact; the mean of UTM-sized numbers is not.
                 offsets = neighbours - neighbours[:, :, :1]
                 yield rows, offsets.sub_(offsets.mean(2, keepdim=True)), k

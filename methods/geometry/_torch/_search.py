@@ -50,7 +50,7 @@ def _chunks(tree: LeafTree, queries: Tensor, budget: int) -> Iterator[tuple[Tens
     """Query rows with their home leaves, in tree order so that a chunk reads memory that lies together."""
     homes, order = tree.home_leaves(queries).sort(stable=True)
     size = max(1, budget // _BOXES_PER_QUERY)
-    return zip(order.split(size), homes.split(size), strict=True)
+    return zip(torch.split(order, size), torch.split(homes, size), strict=True)
 
 
 def _kth_distance_near_home(tree: LeafTree, queries: Tensor, homes: Tensor, k: int, budget: int) -> Tensor:
@@ -60,8 +60,8 @@ def _kth_distance_near_home(tree: LeafTree, queries: Tensor, homes: Tensor, k: i
     siblings = torch.arange(span, device=tree.device)
     size = max(1, budget // (span * tree.leaf_size))
     bounds = []
-    for part, first in zip(queries.split(size, dim=1), (homes // span * span).split(size), strict=True):
-        squared = squared_length(tree.offsets(part, first[:, None] + siblings))
+    for part, home in zip(torch.split(queries, size, dim=1), torch.split(homes, size), strict=True):
+        squared = squared_length(tree.offsets(part, (home // span * span)[:, None] + siblings))
         bounds.append(squared.topk(k, dim=1, largest=False, sorted=False).values.amax(1))
     return torch.cat(bounds)
 
@@ -71,7 +71,7 @@ def _dense_blocks(
 ) -> Iterator[tuple[Tensor, Tensor]]:
     """Yields queries that reach about as many leaves, with those leaves, padded with the empty one."""
     for pair_rows, pair_leaves in tree.leaves_in_reach(queries, squared_reach, budget):
-        rows, counts = pair_rows.unique_consecutive(return_counts=True)
+        rows, counts = torch.unique_consecutive(pair_rows, return_counts=True)
         starts = counts.cumsum(0) - counts
         # Rounding up to three binary digits wastes under a quarter and leaves few distinct widths.
         step = 1 << (torch.frexp(counts.double()).exponent.long() - 3).clamp_(min=0)

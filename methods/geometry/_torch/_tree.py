@@ -94,7 +94,7 @@ class LeafTree:
             pending.append((step + 1, rows.index_select(0, pairs), nodes))
 
     def offsets(self, queries: Tensor, leaves: Tensor) -> list[Tensor]:
-        """x, y and z from each of (3, m) queries to the slots of its (m, c) leaves, each (m, c * leaf_size)."""
+        """x, y and z from (3, m) queries to the slots of their (m, c) leaves, each (m, c * leaf_size)."""
         flat = leaves.flatten()
         return [
             self.coordinates[axis].index_select(0, flat).view(len(leaves), -1).sub_(queries[axis, :, None])
@@ -103,8 +103,7 @@ class LeafTree:
 
     def indices_at(self, leaves: Tensor, columns: Tensor) -> Tensor:
         """The input rows behind some columns of ``offsets``."""
-        leaf = leaves.gather(1, columns // self.leaf_size)
-        return self.indices.take(leaf * self.leaf_size + columns % self.leaf_size)
+        return self.indices.index_select(0, leaves.flatten()).view(len(leaves), -1).gather(1, columns)
 
 
 def squared_length(offsets: list[Tensor]) -> Tensor:
