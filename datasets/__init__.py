@@ -9,6 +9,7 @@ from ._formats.laz_export import write_cloud
 from ._formats.reading import read_cloud
 from ._formats.records import ReadOptions
 from ._results import PointLabels, Result
+from ._simulation import SimulatedTrees
 from ._skeleton import Skeleton
 from ._splits import folds_by_group, split_by_group
 from ._transforms import Jitter, Occlude, Rotate, Thin
@@ -29,6 +30,7 @@ __all__ = [
     "Result",
     "Rotate",
     "Sample",
+    "SimulatedTrees",
     "Skeleton",
     "Thin",
     "TreebenchError",

@@ -1,1 +1,53 @@
-"""Runs, scoring, tracking and the command line."""
+"""Each verb of the command line, as a function. The names in ``__all__`` are public; the rest is private."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ._building import load_dataset, load_method
+    from ._catalog import list_configs
+    from ._leaderboard import leaderboard
+    from ._predict import Prediction, predict
+    from ._records import Run, load_run
+    from ._run import run
+    from ._tracking import Tracking
+    from ._ui import ui
+
+__all__ = [
+    "Prediction",
+    "Run",
+    "Tracking",
+    "leaderboard",
+    "list_configs",
+    "load_dataset",
+    "load_method",
+    "load_run",
+    "predict",
+    "run",
+    "ui",
+]
+
+# Imported on use, so that `treebench --help` and `treebench list` answer at once.
+_MODULE_OF_NAME = {
+    "Prediction": "_predict",
+    "Run": "_records",
+    "Tracking": "_tracking",
+    "leaderboard": "_leaderboard",
+    "list_configs": "_catalog",
+    "load_dataset": "_building",
+    "load_method": "_building",
+    "load_run": "_records",
+    "predict": "_predict",
+    "run": "_run",
+    "ui": "_ui",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF_NAME:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_MODULE_OF_NAME[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

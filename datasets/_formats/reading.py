@@ -70,7 +70,7 @@ def _finite_points(path: Path, points: FilePoints) -> FilePoints:
     finite = np.isfinite(points.coordinates).all(axis=1)
     if finite.all():
         return points
-    message = f"{path}: left out {(~finite).sum():,} of {len(finite):,} points that lack a finite x, y or z."
+    message = f"{path}: left out {(~finite).sum():,} of {finite.size:,} points that lack a finite x, y or z."
     warnings.warn(message, TreebenchWarning, stacklevel=2)
     fields = {name: values[finite] for name, values in points.fields.items()}
     return FilePoints(points.coordinates[finite], fields, points.crs_wkt)

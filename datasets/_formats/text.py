@@ -48,7 +48,8 @@ def _column_names(path: Path, layout: TextLayout, options: ReadOptions) -> list[
             names[bare_names.index(alias)] = axis
     if not {"x", "y", "z"} <= set(names):
         raise InputError(
-            f"{path}: cannot tell x, y and z among the columns {given}. Name them in order, as in 'read.columns=[x,y,z,label]'."
+            f"{path}: cannot tell x, y and z among the columns {given}. "
+            "Name them in order, as in 'read.columns=[x,y,z,label]'."
         )
     return names
 
@@ -76,15 +77,13 @@ def _parse(path: Path, layout: TextLayout, names: list[str]) -> Any:
         detail = re.sub(r"line (\d+)", lambda m: f"line {int(m[1]) + layout.lines_before_data}", str(error))
         raise InputError(f"{path}: every row needs {len(names)} columns. {detail.strip()}") from None
     table = table.dropna(how="all")
-    if layout.delimiter is None and len(table) > 1:
+    if layout.delimiter is None and table[names[-1]].isna().any():
         # Between spaces a missing value shifts its neighbours, and a file cut short ends in half a number.
-        _refuse_short_rows(path, layout, may_be_short=bool(table[names[-1]].isna().any()))
+        _refuse_short_rows(path, layout)
     return table
 
 
-def _refuse_short_rows(path: Path, layout: TextLayout, *, may_be_short: bool) -> None:
-    if not may_be_short:
-        return
+def _refuse_short_rows(path: Path, layout: TextLayout) -> None:
     with path.open(encoding=layout.encoding, errors="replace") as file:
         for number, line in enumerate(file, start=1):
             count = len(line.split("#")[0].split())
@@ -105,7 +104,8 @@ def _numbers(path: Path, column: Any, layout: TextLayout) -> Array:
         bad = column[parsed.isna() & column.notna()]
         if len(bad):
             raise InputError(
-                f"{path}: {column.name} of point {bad.index[0] + 1} is {bad.iloc[0]!r}, which is not a number. Mend or remove that row."
+                f"{path}: {column.name} of point {bad.index[0] + 1} is {bad.iloc[0]!r}, which is not a number. "
+                "Mend or remove that row."
             )
         column = parsed
     return np.asarray(column, dtype=np.float64)

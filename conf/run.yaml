@@ -1,0 +1,23 @@
+defaults:
+  - _self_
+  - task: null
+  - dataset: null
+  - dataset@train_dataset: null
+  - method: null
+  - experiment: null
+
+data_root: ${oc.env:TREEBENCH_DATA,null}
+output: results
+seed: 0
+device: auto
+folds: 5
+fit: auto
+baselines: true
+pictures: 4
+keep_fields: []
+read: {}
+transforms: {}
+tracking:
+  enabled: true
+  uri: null
+  experiment: null

@@ -1,0 +1,4 @@
+output: results
+port: 5000
+tracking:
+  uri: null

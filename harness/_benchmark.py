@@ -1,0 +1,161 @@
+"""Takes methods through one dataset, and puts each on record."""
+
+import contextlib
+import math
+import re
+import uuid
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ..datasets import Dataset
+from ..datasets._formats.atomic import write_text
+from ._blinding import Blinding
+from ._building import Named
+from ._configs import Config
+from ._console import warn, with_progress
+from ._evaluation import Outcome, evaluate, reason
+from ._fitting import Fold
+from ._provenance import dataset_digest, versions
+from ._records import Run, save_run
+from ._summary import POOLED, sample_table, summarise
+from ._tasks.task import Task
+from ._tracking import Tracker
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """A method that was asked for, a baseline that others are measured against, or both."""
+
+    label: str
+    method: Named[Any]
+    folds: list[Fold]
+    requested: bool
+    is_yardstick: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Benchmark:
+    task: Named[Task]
+    dataset: Named[Dataset]
+    blinding: Blinding
+    config: Config
+    pictures: int
+    output: Path
+    tracker: Tracker | None
+
+    def run(self, entrants: Sequence[Entrant]) -> list[Run]:
+        runs: dict[int, Run] = {}
+        yardsticks: list[Run] = []
+        # Baselines go first, so that each method is logged with its difference as soon as it ends.
+        for position, entrant in sorted(
+            enumerate(entrants), key=lambda pair: (pair[1].requested, not pair[1].is_yardstick)
+        ):
+            runs[position] = self._run_one(entrant, yardsticks if entrant.requested else [])
+            if entrant.is_yardstick:
+                yardsticks.append(runs[position])
+        return [runs[position] for position in sorted(runs)]
+
+    @cached_property
+    def _digest(self) -> str:
+        return dataset_digest(self.dataset.instance)
+
+    @property
+    def _simulated_mark(self) -> str:
+        return " (simulated)" if self.dataset.instance.simulated else ""
+
+    def _run_one(self, entrant: Entrant, yardsticks: Sequence[Run]) -> Run:
+        config = {"method": entrant.method.config, **self.config}
+        name = f"{entrant.label} on {self.dataset.name}{self._simulated_mark}"
+        with self.tracker.started(name, config) if self.tracker else contextlib.nullcontext("") as run_id:
+            started = datetime.now(UTC)
+            outcomes = self._outcomes(entrant)
+            run = self._record(entrant, config, started, outcomes, yardsticks)
+            save_run(run)
+            self._save_evidence(run, outcomes)
+            if self.tracker:
+                try:
+                    self.tracker.log(run_id, run)
+                except Exception as error:
+                    warn(f"MLflow did not take the run ({reason(error)}). Its results are in {run.folder}.")
+        return run
+
+    def _outcomes(self, entrant: Entrant) -> list[Outcome]:
+        """Keeps the results of only the worst few, for their pictures."""
+        dataset = self.dataset.instance
+        outcomes: list[Outcome] = []
+        worst: list[Outcome] = []
+        stream = evaluate(entrant.method.instance, dataset, entrant.folds, self.blinding)
+        for outcome in with_progress(stream, len(dataset), entrant.label):
+            (worst if outcome.result is not None else outcomes).append(outcome)
+            worst.sort(key=self._rank)
+            if len(worst) > (self.pictures if entrant.requested else 0):
+                outcomes.append(replace(worst.pop(), result=None))
+        return outcomes + worst
+
+    def _rank(self, outcome: Outcome) -> tuple[float, int]:
+        task = self.task.instance
+        score = task.metrics(outcome.counts).get(task.headline[0].removeprefix(POOLED), math.nan)
+        return math.inf if math.isnan(score) else score, outcome.index
+
+    def _record(
+        self,
+        entrant: Entrant,
+        config: Config,
+        started: datetime,
+        outcomes: list[Outcome],
+        yardsticks: Sequence[Run],
+    ) -> Run:
+        task = self.task.instance
+        samples = sample_table(task, self.dataset.instance, outcomes)
+        summary = summarise(task, samples)
+        for baseline in yardsticks:
+            for metric in set(task.headline) & set(summary) & set(baseline.summary):
+                name = baseline.config["method"]["name"]
+                summary[f"baseline.{name}.{metric}"] = baseline.summary[metric]
+                summary[f"difference.{name}.{metric}"] = summary[metric] - baseline.summary[metric]
+        if summary["seen_in_training"]:
+            count = int(summary["seen_in_training"])
+            warn(
+                f"'{entrant.label}' was fitted on the groups of {count} scored samples. Do not cite this score."
+            )
+        slug = _file_name(f"{self.dataset.name}-{entrant.method.name}")
+        return Run(
+            task=self.task.name,
+            dataset=self.dataset.name,
+            method=entrant.label,
+            is_baseline=not entrant.requested,
+            simulated=self.dataset.instance.simulated,
+            protocol=" and ".join(sorted({outcome.protocol for outcome in outcomes} - {""})),
+            dataset_digest=self._digest,
+            started=started.isoformat(timespec="milliseconds"),
+            config=config,
+            versions=versions(),
+            summary=dict(sorted(summary.items())),
+            samples=samples,
+            folder=self.output / "runs" / f"{started:%Y%m%d-%H%M%S}-{slug}-{uuid.uuid4().hex[:6]}",
+        )
+
+    def _save_evidence(self, run: Run, outcomes: list[Outcome]) -> None:
+        dataset = self.dataset.instance
+        traces = [f"{dataset.names[outcome.index]}\n{outcome.trace}" for outcome in outcomes if outcome.error]
+        if traces:
+            write_text(run.folder / "errors.txt", "\n".join(traces))
+        for place, outcome in enumerate((each for each in outcomes if each.result is not None), start=1):
+            from ._pictures.canvas import save_figure
+
+            sample = dataset[outcome.index]
+            metric = self.task.instance.headline[0].removeprefix(POOLED)
+            title = (
+                f"{run.method} on {sample.name}{self._simulated_mark}: {metric} {self._rank(outcome)[0]:.3f}"
+            )
+            (run.folder / "pictures").mkdir(exist_ok=True)
+            figure = self.task.instance.draw(sample.cloud, outcome.result, sample.reference, title)
+            save_figure(figure, run.folder / "pictures" / f"{place}-{_file_name(sample.name)}.png")
+
+
+def _file_name(text: str) -> str:
+    return re.sub(r"[^\w.-]+", "_", text)[:60]

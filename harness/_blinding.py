@@ -1,0 +1,53 @@
+"""Shows a method a cloud with every trace of the answer removed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..datasets import Dataset, InputError, PointCloud, Result, Sample, transformed
+from ..datasets._arrays import Ints
+from ._tasks.task import Task
+
+
+@dataclass(frozen=True)
+class Blinding:
+    """Drops labels and colours, and shuffles: reference files are often sorted by class."""
+
+    task: Task
+    keep_fields: tuple[str, ...]
+    seed: int
+
+    def predict(self, method: Any, cloud: PointCloud) -> Result:
+        """The method's checked result, in the cloud's own order."""
+        blind, order = self.hide(cloud)
+        return self.restore(method.predict(blind), cloud, order)
+
+    def hide(self, cloud: PointCloud) -> tuple[PointCloud, Ints]:
+        name_of = {name.lower(): name for name in cloud.fields}
+        for name in self.keep_fields:
+            if name.lower() not in name_of:
+                raise InputError(
+                    f"keep_fields names '{name}', but the cloud has only: {', '.join(cloud.fields)}."
+                )
+        usual = {name: cloud.fields[name_of[name]] for name in self.task.input_fields if name in name_of}
+        # LAS always has an intensity field; a constant one was never measured.
+        fields = {name: values for name, values in usual.items() if (values != values[:1]).any()}
+        fields |= {name: cloud.fields[name_of[name.lower()]] for name in self.keep_fields}
+        order = np.random.default_rng(self.seed).permutation(len(cloud))
+        return replace(cloud, fields=fields).select_points(order), order
+
+    def restore(self, result: Result, cloud: PointCloud, order: Ints) -> Result:
+        self.task.check(result, cloud)
+        inverse = np.empty_like(order)
+        inverse[order] = np.arange(len(order))
+        return result.select_points(inverse)
+
+    def training_set(self, dataset: Dataset) -> Sequence[Sample]:
+        """Clouds as ``predict`` will see them, so that nothing is learned that it will not have."""
+        return transformed(dataset, [self._hide_sample])  # type: ignore[return-value]
+
+    def _hide_sample(self, sample: Sample, random: np.random.Generator) -> Sample:
+        cloud, order = self.hide(sample.cloud)
+        return replace(sample, cloud=cloud, reference=sample.reference.select_points(order))

@@ -1,0 +1,193 @@
+"""Makes tasks, datasets, methods and transforms from their configs."""
+
+import dataclasses
+import importlib
+import inspect
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Generic, TypeVar, get_type_hints
+
+from ..datasets import ConfigError, Dataset, Jitter, Occlude, Rotate, Thin, TreebenchError
+from ..datasets._transforms import Transform
+from ._catalog import choices_hint, config_names, shipped_config
+from ._configs import Config, class_path, describe, find_config, plain, resolved
+from ._tasks.task import Task
+
+T = TypeVar("T")
+
+# A shipped name, a YAML file or a class path; or a config, whose `name` is looked up unless it has a `_target_`.
+Choice = str | Path | Mapping[str, Any]
+
+_NOT_PARAMETERS = ("_target_", "name", "about", "tasks", "default_method", "baselines")
+_TRANSFORM_OF_NAME = {"thin": Thin, "jitter": Jitter, "rotate": Rotate, "occlude": Occlude}
+
+
+@dataclass(frozen=True)
+class Named(Generic[T]):
+    """An object, with the name and the full config that go on record."""
+
+    name: str
+    instance: T
+    config: Config
+
+
+def load_dataset(name: str | Path, /, *, data_root: str | Path | None = None, **parameters: Any) -> Dataset:
+    """The dataset of a shipped name, a YAML file or a class path, with ``parameters`` changed."""
+    return build_dataset(
+        {**resolved(find_config("dataset", name), data_root), **parameters}, data_root
+    ).instance
+
+
+def load_method(name: str | Path, /, **parameters: Any) -> Any:
+    """The method of a shipped name, a YAML file or a class path, with ``parameters`` changed."""
+    return _build("method", {**_full_config("method", name), **parameters}).instance
+
+
+def build_task(choice: Choice | None, implied: str | None = None) -> Named[Task]:
+    config = dict(choice) if isinstance(choice, Mapping) else {"name": choice}
+    config["name"] = config.get("name") or implied
+    if config["name"] is None:
+        raise ConfigError(f"Say which task, as in task=leaf_wood. {choices_hint('', config_names('task'))}")
+    if implied not in (None, config["name"]):
+        raise ConfigError(
+            f"This dataset has references for task={implied}, not {config['name']}. Change one of them."
+        )
+    task = _build("task", _full_config("task", config))
+    # Task classes are private, so their path stays off the record.
+    return dataclasses.replace(task, config={k: v for k, v in task.config.items() if k != "_target_"})
+
+
+def build_dataset(choice: Choice | Dataset, data_root: str | Path | None) -> Named[Dataset]:
+    if isinstance(choice, Dataset):
+        return _named("dataset", choice)
+    if not isinstance(choice, str | Path | Mapping):
+        raise ConfigError(
+            f"A dataset is a name, a config or a treebench.datasets.Dataset, not {type(choice).__name__}."
+        )
+    config = _full_config("dataset", choice, "folder", data_root)
+    if config["name"] == "folder" and "root" in config:
+        config["name"] = Path(str(config["root"])).absolute().name
+    dataset = _build("dataset", config)
+    if not isinstance(dataset.instance, Dataset):
+        raise ConfigError(f"{config['_target_']} must be a subclass of treebench.datasets.Dataset.")
+    return dataset
+
+
+def build_method(choice: object, task: str, *, seed: int, device: str) -> Named[Any]:
+    """``choice`` may also be a method itself, or None for the task's default."""
+    if choice is None or isinstance(choice, str | Path | Mapping):
+        config = _full_config("method", choice or {}, shipped_config("task", task)["default_method"])
+        if task not in config.get("tasks", [task]):
+            suited = [n for n in config_names("method") if task in shipped_config("method", n)["tasks"]]
+            raise ConfigError(f"method={config['name']} is not for task={task}. {choices_hint('', suited)}")
+        method = _build("method", config, {"seed": seed, "device": device})
+    else:
+        method = _named("method", choice)
+    if isinstance(method.instance, type) or not callable(getattr(method.instance, "predict", None)):
+        raise ConfigError(f"'{method.name}' is not a method: give an object that has predict(cloud).")
+    return method
+
+
+def build_transforms(choice: Mapping[str, Any] | Sequence[Transform]) -> list[Transform]:
+    if not isinstance(choice, Mapping):
+        return list(choice)
+    for name, parameters in choice.items():
+        if name not in _TRANSFORM_OF_NAME:
+            raise ConfigError(f"There is no transform '{name}'. {choices_hint(name, _TRANSFORM_OF_NAME)}")
+        if not isinstance(parameters, Mapping):
+            raise ConfigError(f"Set a parameter of transforms.{name}, as in transforms.thin.keep=0.5.")
+    return [
+        instantiate(_TRANSFORM_OF_NAME[name], each, f"transforms.{name}") for name, each in choice.items()
+    ]
+
+
+def describe_transforms(transforms: Sequence[Transform]) -> Config:
+    name_of_class = {owner: name for name, owner in _TRANSFORM_OF_NAME.items()}
+    config: Config = {}
+    for position, transform in enumerate(transforms, start=1):
+        name = name_of_class.get(
+            type(transform), str(getattr(transform, "__name__", type(transform).__name__))
+        )
+        config[f"{name}_{position}" if name in config else name] = plain(transform)
+    return config
+
+
+def instantiate(owner: type[T], parameters: Mapping[str, Any], key: str) -> T:
+    """Calls the class. A mapping given for a field that is a dataclass becomes that dataclass."""
+    accepted = inspect.signature(owner).parameters
+    hidden = (
+        {f.name for f in dataclasses.fields(owner) if not f.repr}
+        if dataclasses.is_dataclass(owner)
+        else set()
+    )
+    open_ended = any(each.kind is each.VAR_KEYWORD for each in accepted.values())
+    for name in parameters:
+        if name not in accepted and not open_ended:
+            raise ConfigError(
+                f"There is no setting {key}.{name}. {choices_hint(name, set(accepted) - hidden)}"
+            )
+    for name, each in accepted.items():
+        named = each.kind in (each.KEYWORD_ONLY, each.POSITIONAL_OR_KEYWORD)
+        if named and each.default is each.empty and name not in parameters:
+            raise ConfigError(f"Set {key}.{name}: {owner.__name__} has no default for it.")
+    arguments = dict(parameters)
+    for name, value in parameters.items():
+        if isinstance(value, Mapping) and dataclasses.is_dataclass(owner):
+            hint: Any = get_type_hints(owner).get(name)
+            if dataclasses.is_dataclass(hint):
+                arguments[name] = instantiate(hint, value, f"{key}.{name}")  # type: ignore[arg-type]
+    try:
+        return owner(**arguments)
+    except TreebenchError:
+        raise
+    except (TypeError, ValueError) as error:
+        raise ConfigError(f"{owner.__name__} refused the settings under '{key}': {error}") from error
+
+
+def _full_config(
+    group: str, choice: Choice, fallback: str = "", data_root: str | Path | None = None
+) -> Config:
+    if not isinstance(choice, Mapping):
+        config = resolved(find_config(group, choice), data_root)
+        return config if "_target_" in config else {**_full_config(group, fallback, "", data_root), **config}
+    if "_target_" in choice:
+        return {"name": str(choice["_target_"]).rpartition(".")[2], **choice}
+    base = _full_config(group, choice.get("name", fallback), fallback, data_root)
+    nested = {k: {**base[k], **v} for k, v in choice.items() if isinstance(v, Mapping) and k in base}
+    return {**base, **choice, **nested, "name": base["name"]}
+
+
+def _build(group: str, config: Config, inherited: Mapping[str, Any] | None = None) -> Named[Any]:
+    owner = _import_class(str(config["_target_"]))
+    accepted = inspect.signature(owner).parameters
+    parameters = {name: value for name, value in (inherited or {}).items() if name in accepted}
+    parameters |= {name: value for name, value in config.items() if name not in _NOT_PARAMETERS}
+    instance: Any = instantiate(owner, parameters, group)
+    name = str(config["name"])
+    return Named(name, instance, {"name": name, **plain(parameters), **describe(instance)})
+
+
+def _import_class(path: str) -> type:
+    module, _, name = path.rpartition(".")
+    try:
+        owner = getattr(importlib.import_module(module), name)
+    except (ImportError, AttributeError, ValueError) as error:
+        raise ConfigError(
+            f"Cannot import {path}: {error}. Install its package, or add its folder to PYTHONPATH."
+        ) from error
+    if not isinstance(owner, type):
+        raise ConfigError(f"{path} is not a class. Name the class itself.")
+    return owner
+
+
+def _named(group: str, instance: T) -> Named[T]:
+    target = class_path(type(instance))
+    shipped = {name: shipped_config(group, name) for name in config_names(group)}
+    bare = [
+        n
+        for n, config in shipped.items()
+        if config["_target_"] == target and set(config) <= set(_NOT_PARAMETERS)
+    ]
+    name = bare[0] if bare else type(instance).__name__
+    return Named(name, instance, {"name": name, **describe(instance)})

@@ -1,0 +1,103 @@
+"""Composes each job's config with Hydra."""
+
+import itertools
+from pathlib import Path
+
+from hydra import compose, initialize_config_module
+from hydra.core.config_store import ConfigStore
+from hydra.errors import HydraException
+from omegaconf import DictConfig, OmegaConf, open_dict
+from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
+
+from ...datasets import ConfigError
+from .._catalog import choices_hint, config_names, shipped_config
+from .._configs import NO_DATA_ROOT, YAML_SUFFIXES, Config, escaped, find_config, flattened, read_config_file
+from .overrides import CHOICE_KEYS, Command, Job, Text, expand
+
+# The keys under these belong to a class, which knows its defaults and checks the names itself.
+_OPEN_KEYS = (*CHOICE_KEYS, "read", "transforms")
+
+_stored_numbers = itertools.count()
+
+
+def compose_jobs(verb: str, command: Command) -> list[Config]:
+    """The resolved config of each job. An experiment's ``hydra.sweeper.params`` add to the command's sweeps."""
+    configs = []
+    with initialize_config_module("treebench.conf", version_base="1.3"):
+        try:
+            for job in expand(command.overrides, multirun=command.multirun):
+                composed = _compose(verb, job, command.config_dirs)
+                swept = [f"{key}={values}" for key, values in (composed.hydra.sweeper.params or {}).items()]
+                more = [
+                    extra | job
+                    for extra in expand([s for s in swept if s.split("=")[0] not in job], multirun=True)
+                ]
+                each = (composed if one == job else _compose(verb, one, command.config_dirs) for one in more)
+                configs += [_resolve(config) for config in each]
+        except MissingMandatoryValue as error:
+            raise ConfigError(f"Give {error.full_key}=. See `treebench {verb} --help`.") from None
+        except (HydraException, OmegaConfBaseException) as error:
+            raise ConfigError(str(error).split("\n\nConfig search path")[0].strip()) from error
+    return configs
+
+
+def _compose(verb: str, job: Job, config_dirs: list[Path]) -> DictConfig:
+    _check_keys(verb, job)
+    overrides = [f"hydra.searchpath=[{','.join(_quoted(f'file://{d}') for d in config_dirs)}]"]
+    for key, value in job.items():
+        if key in CHOICE_KEYS:
+            group = "dataset@train_dataset" if key == "train_dataset" else key
+            overrides.append(f"{group}={_option(key.removeprefix('train_'), value, config_dirs)}")
+        elif key.startswith("~"):
+            overrides.append(key)
+        elif not isinstance(value, Text):
+            overrides.append(f"++{key}={value}")
+    config = compose(verb, overrides, return_hydra_config=True)
+    with open_dict(config):
+        for key, value in job.items():
+            if isinstance(value, Text) and key not in CHOICE_KEYS:
+                OmegaConf.update(config, key, escaped(str(value)), force_add=True)
+        for group, option in config.hydra.runtime.choices.items():
+            key = group.rpartition("@")[2]
+            if option and key in CHOICE_KEYS and key in config:
+                config[key].setdefault("name", option)
+    return config
+
+
+def _check_keys(verb: str, job: Job) -> None:
+    primary = shipped_config("", verb)
+    groups = [
+        next(iter(entry)).rpartition("@")[2] for entry in primary.pop("defaults", []) if entry != "_self_"
+    ]
+    known = {*groups, *primary, *flattened(primary)}
+    for key in (key.lstrip("~") for key in job):
+        top = key.partition(".")[0]
+        if key not in known and not (top in known and top in _OPEN_KEYS):
+            raise ConfigError(f"`treebench {verb}` has no key '{key}'. {choices_hint(key, known)}")
+
+
+def _option(group: str, value: str, config_dirs: list[Path]) -> str:
+    """The name under which Hydra finds a choice. Files and classes are put into its store."""
+    if value == "null" or value in config_names(group):
+        return value
+    if any((folder / group / f"{value}.yaml").is_file() for folder in config_dirs):
+        return value
+    name = f"stored_{next(_stored_numbers)}"
+    if group == "experiment" and value.lower().endswith(YAML_SUFFIXES):
+        ConfigStore.instance().store(name, read_config_file(Path(value)), group=group, package="_global_")
+    else:
+        ConfigStore.instance().store(name, find_config(group, value), group=group)
+    return name
+
+
+def _quoted(text: str) -> str:
+    return "'" + text.replace("'", "\\'") + "'"
+
+
+def _resolve(config: DictConfig) -> Config:
+    with open_dict(config):
+        del config["hydra"]
+        config.pop("about", None)
+    if config.get("data_root", "") is None and "${data_root}" in str(config):
+        raise ConfigError(NO_DATA_ROOT)
+    return dict(OmegaConf.to_container(config, resolve=True, throw_on_missing=True))  # type: ignore[arg-type]

@@ -1,0 +1,69 @@
+"""The help texts."""
+
+USAGE = """\
+treebench: compare methods for LiDAR scans of trees and plants, then run the best on your own.
+
+usage: treebench VERB [key=value ...]
+
+  run       score methods on a labelled dataset, beside the task's baselines
+  predict   run a method on your own files
+  ui        browse the logged runs in MLflow
+  list      show the tasks, datasets, methods and experiments
+
+examples:
+  treebench run experiment=demo
+  treebench run -m task=leaf_wood dataset=phytograph method=lu2022,linearity data_root=DIR
+  treebench predict task=leaf_wood input=tree.laz output=labelled
+
+`treebench VERB --help` lists a verb's keys.
+Exit status: 0 all done, 1 some sample failed, 2 bad usage or input."""
+
+_METHOD_KEYS = """\
+  method=NAME           also a .yaml file or my_package.MyClass (default: the task's)
+  method.KEY=VALUE      a parameter of the method
+  train_dataset=NAME    what a learning method is fitted on
+  data_root=DIR         the folder of real scans (default: $TREEBENCH_DATA)
+  seed=0  device=auto   device is auto, cpu, cuda, cuda:N or torch:cpu
+  keep_fields=[NAME]    more fields for the method to see"""
+
+_READ_KEYS = """\
+  read.units=m|cm|mm|ft|us_ft  read.up=z|y  read.normalized=true  read.columns=[x,y,z,...]"""
+
+_FLAGS = """\
+  --cfg job             print the composed config and stop
+  --config-dir DIR      also look for configs in DIR/method, DIR/dataset and DIR/experiment"""
+
+VERB_HELP = {
+    "run": f"""\
+usage: treebench run [-m] dataset=NAME [key=value ...]
+
+Scores a method and the task's baselines on the same samples, and logs them.
+
+  task=NAME             (default: the dataset's)
+  dataset=NAME          also a .yaml file; dataset.KEY=VALUE changes it
+  experiment=NAME       a whole set of these keys; also a .yaml file
+{_METHOD_KEYS}
+  folds=5  fit=auto     without train_dataset, a learning method is cross-validated by group
+  baselines=true        false, or a list of methods
+  transforms.thin.keep=0.5   also jitter.sigma_m, rotate.max_degrees, occlude.fraction
+  output=results  pictures=4
+  tracking.uri=URI  tracking.experiment=NAME  tracking.enabled=true
+{_READ_KEYS}
+  -m, --multirun        run every combination of comma-separated values
+{_FLAGS}""",
+    "predict": f"""\
+usage: treebench predict task=NAME input=FILE_OR_FOLDER output=FOLDER [key=value ...]
+
+Writes the task's files into the output folder, for each input.
+
+{_METHOD_KEYS}
+  pictures=true
+{_READ_KEYS}
+{_FLAGS}""",
+    "ui": """\
+usage: treebench ui [output=results] [port=5000] [tracking.uri=URI]
+
+Serves the MLflow UI on 127.0.0.1.""",
+    "list": """\
+usage: treebench list [tasks] [datasets] [methods] [experiments]""",
+}

@@ -1,0 +1,104 @@
+"""Each verb: composes its config, calls its function, prints the outcome and returns the exit status."""
+
+import inspect
+import sys
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import yaml
+
+from ...datasets import ConfigError, ReadOptions
+from .._building import instantiate
+from .._catalog import choices_hint
+from .._configs import Config, flattened
+from .composition import compose_jobs
+from .overrides import parse_command
+
+T = TypeVar("T")
+
+
+def run_verb(arguments: list[str]) -> int:
+    from .._run import run
+    from .tables import print_runs
+
+    batches = _batch_methods(_configs("run", arguments, sweeps=True))
+    runs = []
+    for config in batches:
+        if "dataset" not in config:
+            raise ConfigError(
+                "Give dataset=NAME, or try experiment=demo. `treebench list` shows the choices."
+            )
+        varied = _varied_settings(config, batches)
+        if read := config.pop("read"):
+            config["dataset"] = config["dataset"] | {"read": config["dataset"].get("read", {}) | read}
+        runs += [(each, varied) for each in _call(run, config)]
+    print_runs(runs)
+    return int(any(each.summary["failed"] for each, _ in runs if not each.is_baseline))
+
+
+def predict_verb(arguments: list[str]) -> int:
+    from .._predict import predict
+
+    failed = False
+    for config in _configs("predict", arguments):
+        for prediction in _call(predict, {"task": None, **config}):
+            failed |= bool(prediction.error)
+            if prediction.error:
+                print(f"failed: {prediction.error}", file=sys.stderr)
+            else:
+                print(f"{prediction.input.name}: {prediction.description} -> {prediction.files[0]}")
+    return int(failed)
+
+
+def ui_verb(arguments: list[str]) -> int:
+    from .._ui import ui
+
+    for config in _configs("ui", arguments):
+        _call(ui, config)
+    return 0
+
+
+def _configs(verb: str, arguments: list[str], *, sweeps: bool = False) -> list[Config]:
+    """The jobs to run: none, if the command only asks to see them."""
+    command = parse_command(arguments)
+    if command.multirun and not sweeps:
+        raise ConfigError(f"`treebench {verb}` takes no -m. Run it once for each setting.")
+    configs = compose_jobs(verb, command)
+    if command.show_config:
+        print(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True))
+        return []
+    return configs
+
+
+def _call(function: Callable[..., T], config: Config) -> T:
+    accepted = inspect.signature(function).parameters
+    for key in config:
+        if key not in accepted:
+            raise ConfigError(f"The experiment sets an unknown key '{key}'. {choices_hint(key, accepted)}")
+    arguments: dict[str, Any] = dict(config)
+    if "tracking" in config:
+        from .._tracking import Tracking
+
+        arguments["tracking"] = instantiate(Tracking, config["tracking"], "tracking")
+    if "read" in config:
+        arguments["read"] = instantiate(ReadOptions, config["read"], "read")
+    return function(**arguments)
+
+
+def _batch_methods(configs: list[Config]) -> list[Config]:
+    """Joins jobs that differ only in their method, so that they share their samples and baselines."""
+    batches: dict[str, Config] = {}
+    for config in configs:
+        method = config.pop("method", None)
+        batches.setdefault(repr(config), {**config, "method": []})["method"].append(method)
+    return list(batches.values())
+
+
+def _varied_settings(config: Config, batches: list[Config]) -> dict[str, Any]:
+    flat = [
+        flattened({k: v for k, v in batch.items() if k not in ("method", "read")})
+        for batch in (config, *batches)
+    ]
+    return {
+        key: value for key, value in flat[0].items() if any(other.get(key, value) != value for other in flat)
+    }

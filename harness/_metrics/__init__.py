@@ -1,0 +1,1 @@
+"""Scores, as counts that add up over samples and formulas on those counts."""

@@ -1,0 +1,1 @@
+"""One class per task: how its results are scored, drawn and exported."""

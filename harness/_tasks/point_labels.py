@@ -1,0 +1,65 @@
+"""Tasks that give each point one of two classes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from ...datasets import InputError, PointCloud, PointLabels, Sample
+from ...datasets._formats.laz_export import write_scan
+from ...datasets._formats.reading import Scan
+from ...datasets._results import CLASSES_OF_TASK, UNLABELLED
+from .._metrics.confusion import confusion_counts, confusion_metrics
+from .task import Task, with_suffix
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, kw_only=True)
+class PointLabelTask(Task):
+    result_type = PointLabels
+    classes: ClassVar[tuple[str, str]]
+
+    def count(self, prediction: PointLabels | None, sample: Sample) -> dict[str, float]:
+        if not isinstance(sample.reference, PointLabels):
+            raise InputError(
+                f"The reference is a {type(sample.reference).__name__}; this task needs PointLabels."
+            )
+        truth = sample.reference.labels
+        predicted = 1 - truth if prediction is None else prediction.labels
+        scored = truth != UNLABELLED
+        return confusion_counts(predicted[scored], truth[scored], self.classes)
+
+    def metrics(self, counts: Mapping[str, float]) -> dict[str, float]:
+        return confusion_metrics(counts, self.classes)
+
+    def check(self, result: object, cloud: PointCloud) -> None:
+        super().check(result, cloud)
+        if isinstance(result, PointLabels) and (result.labels == UNLABELLED).any():
+            raise InputError("predict left points unlabelled (-1); give each point 1 or 0.")
+
+    def draw(
+        self, cloud: PointCloud, result: PointLabels, reference: PointLabels | None, title: str
+    ) -> "Figure":
+        from .._pictures.labels import draw_labels
+
+        return draw_labels(
+            cloud.xyz, result.labels, reference.labels if reference else None, self.classes, title
+        )
+
+    def export(self, scan: Scan, result: PointLabels, stem: Path) -> list[Path]:
+        path = with_suffix(stem, ".laz")
+        write_scan(path, scan, {self.classes[1]: result.labels.astype(np.uint8)})
+        return [path]
+
+    def describe(self, result: PointLabels) -> str:
+        return f"{result.labels.mean():.1%} {self.classes[1]}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeafWood(PointLabelTask):
+    classes = CLASSES_OF_TASK["leaf_wood"]
+    headline = ("mean_iou", "accuracy", "kappa", "wood_f1", "leaf_f1")
