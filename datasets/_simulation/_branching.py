@@ -25,12 +25,12 @@ class Wood:
     """A skeleton, with what its foliage needs to know.
 
     Attributes:
-        tips_served: (m,) how many twig tips each node leads to.
-        alive: (m,) whether one of them is alive.
+        to_tip_m: (m,) distance from each node to the end of its axis.
+        alive: (m,) whether that axis leads to a living tip.
     """
 
     skeleton: Skeleton
-    tips_served: Floats
+    to_tip_m: Floats
     alive: Bools
 
 
@@ -40,13 +40,15 @@ def grow_wood(form: Form, rng: np.random.Generator) -> Wood:
     tips, alive = np.concatenate([living, dead]), np.arange(len(living) + len(dead)) < len(living)
     xyz, parent, order = np.zeros((1, 3)), np.array([-1]), np.array([0])
     served, served_alive = np.array([len(tips)], dtype=float), np.array([True])
+    to_tip_m = np.array([form.height_m])
     base, axis = np.array([0]), np.zeros(len(tips), dtype=np.int64)
 
     for rank, segments in enumerate(_SEGMENTS_OF_ORDER):
         if rank == 0:
-            curves, lateral = _stem(form, segments, rng), np.ones(len(tips), dtype=bool)
+            curves, lateral = _stem(form, living, segments, rng), np.ones(len(tips), dtype=bool)
         else:
-            tips = _flattened(tips, axis, xyz[base], form.flatness if rank <= 2 else 0.0)
+            if form.whorled and rank == 1:
+                tips = _as_boughs(tips, axis, xyz[base], form.flatness, rng)
             leader = _farthest(length(tips - xyz[base][axis]), axis)
             curves = _branches(form, xyz[base], tips[leader], _means(tips, axis), segments, rng)
             lateral = ~np.isin(np.arange(len(tips)), leader)
@@ -61,19 +63,22 @@ def grow_wood(form: Form, rng: np.random.Generator) -> Wood:
         order = np.append(order, np.full(nodes.size, rank))
         served = np.append(served, 1 + np.cumsum(leaving[:, ::-1], axis=1)[:, ::-1])
         served_alive = np.append(served_alive, np.repeat(axis_alive, segments))
+        to_tip_m = np.append(to_tip_m, length(curves[:, 1:] - curves[:, -1:]))
         if not len(tips):
             break
         _, first, renumbered = np.unique(child, return_index=True, return_inverse=True)
         base, axis = nodes[axis[first], step[first]], renumbered
 
     radius_m = _pipe_radii(form, xyz, parent, order, served, served_alive)
-    return Wood(Skeleton(_leaned(form, xyz, rng), parent, radius_m, order), served, served_alive)
+    return Wood(Skeleton(_leaned(form, xyz, rng), parent, radius_m, order), to_tip_m, served_alive)
 
 
-def _stem(form: Form, segments: int, rng: np.random.Generator) -> Floats:
+def _stem(form: Form, tips: Floats, segments: int, rng: np.random.Generator) -> Floats:
+    """A (1, segments + 1, 3) curve that ends at a high, central tip, so that no bare spike tops the crown."""
     along = np.linspace(0, 1, segments + 1)
-    sway = _wiggles(1, along, rng) * [1, 1, 0] * (0.25 + along[:, None] ** 2) * 0.5 * form.crookedness
-    curve: Floats = form.height_m * (along[:, None] * UP + sway)
+    sway = _wiggles(1, along, rng) * [1, 1, 0] * (0.25 + 0.25 * along[:, None] ** 2) * form.crookedness
+    top = tips[np.argmax(tips[:, 2] - length(tips[:, :2]))]
+    curve: Floats = top * along[:, None] ** [4, 4, 1] + form.height_m * sway
     return curve
 
 
@@ -117,7 +122,7 @@ def _deal_out(
     if rank == 0:
         level = np.clip((along - form.crown_base) / (1 - form.crown_base), 0, 1)
         angle = np.radians(form.branch_angle_deg + (form.top_angle_deg - form.branch_angle_deg) * level)
-        lowest = np.minimum(0.75 * form.crown_base, 0.9 * along)
+        lowest = np.minimum((0.75 if whorls else 0.6) * form.crown_base, 0.9 * along)
         sides, gap = (6 if whorls else 3), form.branch_gap_m / reach_m
     else:
         angle, lowest = np.radians(55.0 if form.whorled else 42.0), np.full(len(tips), 0.12)
@@ -149,12 +154,14 @@ def _means(xyz: Floats, axis: Ints) -> Floats:
     return means
 
 
-def _flattened(tips: Floats, axis: Ints, start: Floats, flatness: float) -> Floats:
-    """Draws each branch's tips towards the plane of its heading, which opens gaps between the layers."""
+def _as_boughs(tips: Floats, axis: Ints, start: Floats, flatness: float, rng: np.random.Generator) -> Floats:
+    """Draws each branch's tips towards the plane of its heading, and varies its length and droop."""
     normal = perpendiculars(unit(_means(tips, axis) - start))[1][axis]
     weight = flatness * normal[:, 2] * dot(tips - start[axis], normal)
-    flattened: Floats = tips - weight[:, None] * normal
-    return flattened
+    offset = (tips - start[axis] - weight[:, None] * normal) * rng.uniform(0.75, 1.15, (len(start), 1))[axis]
+    offset[:, 2] += rng.normal(0, 0.12, len(start))[axis] * length(offset[:, :2])
+    moved: Floats = start[axis] + offset
+    return moved
 
 
 def _pipe_radii(form: Form, xyz: Floats, parent: Ints, order: Ints, served: Floats, alive: Bools) -> Floats:

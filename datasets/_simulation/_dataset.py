@@ -38,6 +38,7 @@ class SimulatedTrees(Parameters, Dataset):
         angular_step_deg: Between neighbouring beams, before thinning.
         range_noise_m: Standard deviation along the beam.
         leaf_off: Leave out leaves and needles, so that every point is wood.
+        twigs_as_leaf: Label living twigs under 1 cm thick as leaf, to resemble labels drawn by hand.
     """
 
     count: PositiveInt = 10
@@ -48,6 +49,7 @@ class SimulatedTrees(Parameters, Dataset):
     angular_step_deg: Annotated[float, Field(ge=0.001, le=1)] = 0.02
     range_noise_m: Annotated[float, Field(ge=0, le=0.5)] = 0.004
     leaf_off: bool = False
+    twigs_as_leaf: bool = False
 
     @property
     def names(self) -> Sequence[str]:
@@ -70,12 +72,15 @@ class SimulatedTrees(Parameters, Dataset):
         form = draw_form(self._kind(index), growth)
         tree = grow_tree(form, growth, leaf_off=self.leaf_off)
 
-        distance_m = form.height_m * (form.crown_radius + survey.uniform(0.15, 0.5)) + 2
+        distance_m = form.height_m * (form.crown_radius + survey.uniform(0.05, 0.4)) + 2
         stations = stations_around(self.stations, distance_m, survey)
         returns = self._scanner().scan(Caster(tree.scene), stations, survey, self.points)
 
         cloud = PointCloud(returns.xyz, fields={"intensity": returns.intensity.astype(np.float32)})
-        wood = PointLabels(tree.scene.material[returns.primitive] == Material.WOOD)
+        is_wood = tree.scene.material == Material.WOOD
+        if self.twigs_as_leaf:
+            is_wood &= ~tree.leafy_twig[tree.scene.organ]
+        wood = PointLabels(is_wood[returns.primitive])
         return Sample(name=self._name(index), group=self._name(index), cloud=cloud, reference=wood)
 
     def sample_digest(self, index: int) -> str:
