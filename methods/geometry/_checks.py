@@ -23,7 +23,9 @@ def as_points(values: Floats, name: str = "points") -> Floats:
     if points.ndim != 2 or points.shape[1] != 3:
         raise InputError(f"{name} must have shape (n, 3), not {points.shape}. For 2D, add a column of zeros.")
     if len(points) > np.iinfo(np.int32).max:
-        raise InputError(f"{name} has {len(points):,} rows, too many for 32-bit indices. Split it into tiles.")
+        raise InputError(
+            f"{name} has {len(points):,} rows, too many for 32-bit indices. Split it into tiles."
+        )
     if len(points) and not -LARGEST_COORDINATE_M <= points.min() <= points.max() <= LARGEST_COORDINATE_M:
         bad = np.flatnonzero(~(np.abs(points) <= LARGEST_COORDINATE_M).all(axis=1))
         raise InputError(

@@ -21,7 +21,9 @@ def group_shape(points: Floats, labels: Ints) -> GroupShape:
     """One row for each label from 0 to the largest. Negative labels are left out; an unused one gets zeros."""
     points, labels = as_points(points), np.asarray(labels)
     if labels.shape != (len(points),) or (labels.size and labels.dtype.kind not in "iu"):
-        raise InputError(f"labels must be {len(points)} integers, not {labels.dtype} of shape {labels.shape}.")
+        raise InputError(
+            f"labels must be {len(points)} integers, not {labels.dtype} of shape {labels.shape}."
+        )
     labelled = labels >= 0
     points, labels = points[labelled], labels[labelled].astype(np.intp)
     counts = np.bincount(labels)

@@ -89,7 +89,9 @@ def local_shape(
     return LocalShape(*backend.principal_axes(points, queries, k, radius_m))
 
 
-def _neighbourhood(k: int | None, radius_m: float | None, point_count: int) -> tuple[int | None, float | None]:
+def _neighbourhood(
+    k: int | None, radius_m: float | None, point_count: int
+) -> tuple[int | None, float | None]:
     if (k is None) == (radius_m is None):
         raise ConfigError("Give exactly one of k and radius_m to define the neighbourhood.")
     if k is None:
