@@ -12,7 +12,7 @@ from ...datasets._parameters import Fraction
 from .._method import Method
 from ..geometry import local_shape, nearest_neighbours
 from ..geometry._graphs import bridge_components, graph_from_neighbours
-from ..geometry._ordering import spatial_order
+from ..geometry._ordering import spatial_order, starts_of_runs
 from ._paths import lowest_sound_point, trimmed_paths
 from ._segments import similar_segments, vote_for_wood
 
@@ -101,14 +101,9 @@ def _distinct_in_spatial_order(xyz: Floats) -> tuple[Floats, Ints]:
     The order depends on the positions alone, so ties break alike however the input is shuffled. Keeping
     neighbours close in memory also speeds up the graph steps.
     """
-    by_position = np.lexsort(xyz.T)
-    points = xyz[by_position]
-    is_new = np.ones(len(points), dtype=bool)
-    is_new[1:] = (points[1:] != points[:-1]).any(axis=1)
-    points = points[is_new]
-    order = spatial_order(points)
-    rank = np.empty_like(order)
-    rank[order] = np.arange(len(order))
-    row_of_point = np.empty_like(by_position)
-    row_of_point[by_position] = rank[is_new.cumsum() - 1]
-    return points[order], row_of_point
+    order = spatial_order(xyz)
+    points = xyz[order]
+    is_new = starts_of_runs(points)
+    row_of_point = np.empty_like(order)
+    row_of_point[order] = is_new.cumsum() - 1
+    return points[is_new], row_of_point

@@ -92,10 +92,17 @@ def test_vote_matches_trying_every_pair(linearity, size):
     assert (vote_for_wood(points, np.zeros(size, int)) == (share > 0.5)).all()
 
 
-def test_order_duplicates_and_position_change_nothing(lollipop):
+def test_order_and_duplicates_change_nothing(lollipop):
     xyz = lollipop[0].round(2)
     rows = np.random.default_rng(0).permutation(np.r_[np.arange(len(xyz)), np.arange(500).repeat(30)])
-    np.testing.assert_array_equal(wood_of(xyz[rows] + [500_000, 5_400_000, 300]), wood_of(xyz)[rows])
+    cloud = PointCloud.from_coordinates(xyz)
+    labels = Lu2022().predict(cloud).labels
+    np.testing.assert_array_equal(Lu2022().predict(cloud.select_points(rows)).labels, labels[rows])
+
+
+def test_a_utm_position_changes_nothing(lollipop):
+    xyz = lollipop[0].round(2)
+    np.testing.assert_array_equal(wood_of(xyz + np.array([500_000, 5_400_000, 300])), wood_of(xyz))
 
 
 def test_back_ends_agree(lollipop):
