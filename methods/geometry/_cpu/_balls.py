@@ -10,7 +10,7 @@ import numpy as np
 
 from ....datasets._arrays import Floats, Ints
 from ._boxes import Box, box_around, box_at, box_of, distance2, gap2, point_at, span2
-from ._kernels import kernel, step
+from ._kernels import int64, kernel, step
 from ._moments import NO_MOMENTS, add_moments, moments_at, store_covariance, weighted_moments
 from ._tree import LEAF_SIZE, SKIP, START, STOP, Tree
 
@@ -65,7 +65,7 @@ def count_in_balls(
 ) -> None:
     """Add each query's count to ``out``."""
     for group in range(len(groups) - 1):
-        box, node = box_around(queries.xyz, groups[group], groups[group + 1]), np.int64(0)
+        box, node = box_around(queries.xyz, groups[group], groups[group + 1]), int64(0)
         while node < len(tree.nodes):
             node, inner, rim = _next_portion(tree, box, radius2, node, portion)
             shared = 0
@@ -86,7 +86,7 @@ def list_in_balls(
 ) -> None:
     """Write each query's neighbours, unsorted, from its cursor on."""
     for group in range(len(groups) - 1):
-        box, node = box_around(queries.xyz, groups[group], groups[group + 1]), np.int64(0)
+        box, node = box_around(queries.xyz, groups[group], groups[group + 1]), int64(0)
         while node < len(tree.nodes):
             node, inner, rim = _next_portion(tree, box, radius2, node, portion)
             for position in range(groups[group], groups[group + 1]):
@@ -133,7 +133,7 @@ def _covariance_in_balls(
 ) -> None:
     for group in range(len(groups) - 1):
         start, stop = groups[group], groups[group + 1]
-        box, node = box_around(queries, start, stop), np.int64(0)
+        box, node = box_around(queries, start, stop), int64(0)
         anchor, shared = point_at(queries, start), NO_MOMENTS
         for member in range(stop - start):
             for column in range(10):

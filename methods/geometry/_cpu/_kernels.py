@@ -9,8 +9,12 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# numba compiles a step anew for each integer width and each literal that it is given. This cast avoids that.
+int64 = cast(Callable[[Any], int], np.int64)
 
 # No fast-math: searches are exact because every distance is rounded in the same way.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}

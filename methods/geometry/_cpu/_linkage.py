@@ -4,7 +4,7 @@ import numpy as np
 
 from ....datasets._arrays import Bools, Floats, Ints
 from ._boxes import box_at, box_of, distance2, gap2, is_pile, point_at, span2
-from ._kernels import kernel, step
+from ._kernels import int64, kernel, step
 from ._tree import MAX_DEPTH, SKIP, START, STOP, Tree, build_tree
 
 
@@ -84,7 +84,7 @@ def _join_leaves(tree: Tree, a: int, b: int, radius2: float, parents: Ints, one_
 @step
 def _mark_joined(tree: Tree, radius2: float, parents: Ints, joined: Bools) -> None:
     """Join the points within each leaf and each node no wider than the radius; note which are one piece."""
-    nodes, node = tree.nodes, np.int64(0)
+    nodes, node = tree.nodes, int64(0)
     while node < len(nodes):
         box, start, stop = box_at(tree.boxes, node), nodes[node, START], nodes[node, STOP]
         if span2(box, box) <= radius2:
@@ -95,7 +95,7 @@ def _mark_joined(tree: Tree, radius2: float, parents: Ints, joined: Bools) -> No
             node = nodes[node, SKIP]
             continue
         if nodes[node, SKIP] == node + 1:
-            _join_leaves(tree, node, node, radius2, parents, np.bool_(False))
+            _join_leaves(tree, node, node, radius2, parents, False)
             joined[node] = True
             for position in range(start, stop):
                 joined[node] &= _find(parents, position) == start

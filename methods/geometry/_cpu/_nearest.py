@@ -12,7 +12,7 @@ import numpy as np
 
 from ....datasets._arrays import Floats, Ints
 from ._boxes import Box, Point, box_at, box_of, distance2, enclose, gap2, larger, point_at
-from ._kernels import kernel, step
+from ._kernels import int64, kernel, step
 from ._lanes import LANES, count_bits, float_bits, lanes_at_most, lowest_bit
 from ._tree import LEAF_SIZE, MAX_DEPTH, SKIP, START, STOP, Tree
 
@@ -63,7 +63,7 @@ def _search(
         waiting = size = groups[group + 1] - groups[group]
         for at in range(size):
             pending[at] = groups[group] + at
-        reach2, limit, total = REACH2_MARGIN * typical2, np.int64(float_bits(typical2)), 0.0
+        reach2, limit, total = REACH2_MARGIN * typical2, int64(float_bits(typical2)), 0.0
         for attempt in range(ROUNDS + 1):
             count = _gather_candidates(tree, _box_of_pending(queries, pending, waiting), reach2, k, scratch)
             failed, next_reach2 = 0, 0.0
@@ -72,7 +72,7 @@ def _search(
                 if count >= k:
                     chosen = _choose(tree.order, query, count, k, limit, scratch)
                     if chosen:
-                        limit = np.int64(float_bits(scratch.best2[k - 1]))
+                        limit = int64(float_bits(scratch.best2[k - 1]))
                     if chosen and scratch.best2[k - 1] > reach2 and attempt < ROUNDS:
                         next_reach2 = larger(next_reach2, scratch.best2[k - 1])
                         pending[failed] = pending[at]
@@ -149,7 +149,7 @@ def _limit_for(keys: Ints, blocks: int, k: int, guess: int) -> tuple[int, int]:
     """A limit that admits k keys and, ties permitting, not many more; and how many it admits."""
     most = k + 4 + (k * 2) // 5
     aim = float_bits((k + most) / 2)
-    low, high, high_count = -1, np.int64(float_bits(np.inf)) - 1, blocks * LANES
+    low, high, high_count = -1, int64(float_bits(np.inf)) - 1, blocks * LANES
     limit = guess + aim - float_bits(float(k))
     for attempt in range(40):
         if attempt > 5 or not low < limit < high:
@@ -204,7 +204,7 @@ def _choose(order: Ints, query: Point, count: int, k: int, guess: int, scratch: 
     # The keys were rounded, so near ties may still be out of order.
     for rank in range(1, listed):
         if scratch.best2[np.uintp(rank)] <= scratch.best2[np.uintp(rank - 1)]:
-            _insert(order, np.int64(scratch.best[rank]), scratch.best2[rank], rank, scratch)
+            _insert(order, int64(scratch.best[rank]), scratch.best2[rank], rank, scratch)
     return True
 
 

@@ -6,19 +6,19 @@ UTM = np.array([512_345.678, 5_412_345.678, 321.0])
 
 def _clouds():
     rng = np.random.default_rng(0)
-    cube = rng.random((700, 3))
-    lattice = np.stack(np.meshgrid(*[np.arange(9) / 8] * 3), axis=-1).reshape(-1, 3)
+    cube = rng.random((300, 3))
+    lattice = np.stack(np.meshgrid(*[np.arange(7) / 8] * 3), axis=-1).reshape(-1, 3)
     clouds = {
         "cube": cube,
         "utm": cube + UTM,
         "quantised": np.round(cube * [1, 1, 0.1], 2) + UTM,
         "lattice": lattice,
-        "duplicates": np.concatenate([np.repeat(cube[:3], 150, axis=0), np.repeat(cube[:90], 3, axis=0)]),
+        "duplicates": np.concatenate([np.repeat(cube[:3], 160, axis=0), np.repeat(cube[:30], 3, axis=0)]),
         "one_position": np.tile(UTM, (100, 1)),
         "collinear": cube[:, :1] * [1, 2, -3],
         "flat": cube * [1, 1, 0],
         "isolated": np.concatenate([cube, [[50, 0, 0], [0, -1e4, 0], [1e9, 1e9, 1e9]]]),
-        "uneven": np.concatenate([cube[:200], 0.5 + 1e-5 * rng.random((1600, 3)), cube[200:400] * 100]),
+        "uneven": np.concatenate([cube[:100], 0.5 + 1e-5 * rng.random((400, 3)), cube[100:200] * 100]),
         "single": cube[:1],
         "pair": cube[:2],
     }

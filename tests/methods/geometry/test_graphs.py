@@ -38,7 +38,7 @@ def test_duplicates_form_one_component():
 
 
 def test_bridges_complete_a_minimum_spanning_tree(awkward_points):
-    points = awkward_points[:750]
+    points = awkward_points
     graph = geometry.neighbour_graph(points, 1, max_edge_m=0.05)
     bridged = bridge_components(graph, points)
     assert not geometry.connected_components(bridged).any()

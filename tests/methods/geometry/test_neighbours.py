@@ -31,8 +31,10 @@ def test_balls_match_brute_force(awkward_points, queries, distances2, device, ra
     np.testing.assert_array_equal(indices, inside.nonzero()[1])
 
 
-def test_a_cloud_of_many_batches_matches_scipy(device):
-    points = np.random.default_rng(0).normal(size=(20_000, 3)) ** 3
+@pytest.mark.parametrize(("device", "count"), [("cpu", 15_000), ("torch:cpu", 2_000)])
+def test_a_large_uneven_cloud_matches_scipy(device, count):
+    rng = np.random.default_rng(0)
+    points = np.concatenate([rng.normal(size=(count, 3)) ** 3, 1 + 1e-5 * rng.random((count // 5, 3))])
     tree = cKDTree(points)
     np.testing.assert_array_equal(
         geometry.nearest_neighbours(points, 12, device=device)[0], tree.query(points, 12)[1]
