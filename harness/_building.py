@@ -149,8 +149,7 @@ def _full_config(
     group: str, choice: Choice, fallback: str = "", data_root: str | Path | None = None
 ) -> Config:
     if not isinstance(choice, Mapping):
-        config = resolved(find_config(group, choice), data_root)
-        return config if "_target_" in config else {**_full_config(group, fallback, "", data_root), **config}
+        return resolved(find_config(group, choice), data_root)
     if "_target_" in choice:
         return {"name": str(choice["_target_"]).rpartition(".")[2], **choice}
     base = _full_config(group, choice.get("name", fallback), fallback, data_root)

@@ -29,11 +29,24 @@ def find_config(group: str, choice: str | Path) -> Config:
     if choice in config_names(group):
         return {"name": choice, **shipped_config(group, choice)}
     if choice.lower().endswith(YAML_SUFFIXES):
-        return {"name": Path(choice).stem, **read_config_file(Path(choice))}
+        return _with_class(group, Path(choice), read_config_file(Path(choice)))
     if group in ("method", "dataset") and re.fullmatch(r"\w+(\.\w+)+", choice):
         return {"name": choice.rpartition(".")[2], "_target_": choice}
     own = " For your own, give a .yaml file or a class, as in my_package.MyClass." if group != "task" else ""
     raise ConfigError(f"There is no {group} '{choice}'. {choices_hint(choice, config_names(group))}{own}")
+
+
+def _with_class(group: str, path: Path, config: Config) -> Config:
+    """A file without a ``_target_`` changes the shipped config of its ``name``, or describes a folder."""
+    if "_target_" in config:
+        return {"name": path.stem, **config}
+    if config.get("name") in config_names(group):
+        return {**shipped_config(group, config["name"]), **config}
+    if group == "dataset":
+        return {"name": path.stem, "_target_": shipped_config(group, "folder")["_target_"], **config}
+    raise ConfigError(
+        f"{path} needs a line '_target_: my_package.MyClass', or 'name:' with a shipped {group}."
+    )
 
 
 def read_config_file(path: Path) -> Config:

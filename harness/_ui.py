@@ -1,6 +1,7 @@
 """`treebench ui`: serves the MLflow UI."""
 
 import contextlib
+import os
 import signal
 import socket
 import subprocess
@@ -29,6 +30,8 @@ def ui(*, output: str | Path = "results", port: int = 5000, tracking: Tracking |
         )
     _require_free(port)
     quieten_mlflow()
+    # The job runners serve only language-model features, and would add eight processes.
+    os.environ.setdefault("MLFLOW_SERVER_ENABLE_JOB_EXECUTION", "false")
     # -P keeps the working folder off the path: a `datasets` folder there would be imported by MLflow.
     command = [sys.executable, "-P", "-m", "mlflow", "server", "--backend-store-uri", uri, "--workers", "1"]
     print(f"Open http://{_HOST}:{port} once the server has started. Ctrl-C stops it.", flush=True)

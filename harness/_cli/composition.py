@@ -80,8 +80,10 @@ def _option(group: str, value: str, config_dirs: list[Path]) -> str:
     """The name under which Hydra finds a choice. Files and classes are put into its store."""
     if value == "null" or value in config_names(group):
         return value
-    if any((folder / group / f"{value}.yaml").is_file() for folder in config_dirs):
+    own = [path for folder in config_dirs if (path := folder / group / f"{value}.yaml").is_file()]
+    if own and (group == "experiment" or {"_target_", "defaults"} & set(read_config_file(own[0]))):
         return value
+    value = str(own[0]) if own else value
     name = f"stored_{next(_stored_numbers)}"
     if group == "experiment" and value.lower().endswith(YAML_SUFFIXES):
         ConfigStore.instance().store(name, read_config_file(Path(value)), group=group, package="_global_")

@@ -1,0 +1,130 @@
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import laspy
+import numpy as np
+import pytest
+
+from treebench.harness import load_run
+
+DESCRIPTION = ["dataset.root=trees", "dataset.label_column=4", "dataset.labels={wood:1,leaf:2}"]
+QUICK = ["baselines=false", "pictures=0", "tracking.enabled=false"]
+BELOW = "method=own_methods.Below"
+PREDICT = ["predict", "task=leaf_wood", BELOW, "pictures=false"]
+
+pytestmark = pytest.mark.usefixtures("labelled_folder")
+
+
+def saved_runs(output="results"):
+    return sorted(
+        (load_run(folder) for folder in Path(output, "runs").iterdir()), key=lambda run: run.started
+    )
+
+
+def test_help_and_list_import_nothing_heavy(tmp_path):
+    script = "import sys; from treebench.harness._cli import main; main(['--help']); main(['list']); print(*sys.modules)"
+    words = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
+    ).stdout.split()
+    assert {"predict", "lu2022", "phytograph"} <= set(words)
+    assert not {"numpy", "torch", "mlflow", "hydra"} & set(words)
+
+
+def test_a_sweep_of_an_own_class_on_a_folder_described_in_words(treebench):
+    status, printed = treebench("run", "-m", *DESCRIPTION, BELOW, "method.height_m=2.5,0", *QUICK)
+    assert status == 0
+    assert {run.method: run.summary["accuracy"] for run in saved_runs()} == {
+        "Below height_m=2.5": 1,
+        "Below height_m=0.0": 0.75,
+    }
+    assert printed.count("leaf_wood on trees") == 1
+
+
+def test_a_sweep_of_the_data_gets_a_table_each(treebench):
+    _, printed = treebench("run", "-m", *DESCRIPTION, BELOW, "transforms.thin.keep=0.5,0.25", *QUICK)
+    assert [run.samples["points"][0] for run in saved_runs()] == [200, 100]
+    assert "on trees transforms.thin.keep=0.25" in printed
+
+
+def test_yaml_files_and_a_saved_config_run_alike(treebench, tmp_path):
+    (tmp_path / "conf" / "method").mkdir(parents=True)
+    (tmp_path / "conf" / "method" / "low.yaml").write_text("_target_: own_methods.Below\nheight_m: 1.0\n")
+    (tmp_path / "conf" / "my set.yaml").write_text(
+        "root: ../trees\nlabel_column: 4\nlabels: {wood: 1, leaf: 2}\n"
+    )
+    assert treebench("run", "--config-dir", "conf", "dataset=conf/my set.yaml", "method=low", *QUICK)[0] == 0
+    assert treebench("run", f"experiment={saved_runs()[0].folder / 'config.yaml'}", QUICK[2])[0] == 0
+    first, again = saved_runs()
+    assert (first.dataset, first.method, first.summary["wood_recall"]) == ("my set", "low", 0.5)
+    assert (again.config, again.summary["kappa"]) == (first.config, first.summary["kappa"])
+
+
+def test_the_demo_is_marked_as_simulated(treebench):
+    status, printed = treebench("run", "experiment=demo", "dataset.count=1", "method=linearity", *QUICK)
+    assert (status, saved_runs()[0].simulated) == (0, True)
+    assert "1 simulated" in printed
+
+
+def test_a_failed_sample_gives_status_1(treebench):
+    Path("trees/lone.txt").write_text("0 0 0 1\n")
+    status, printed = treebench("run", *DESCRIPTION, BELOW, *QUICK)
+    assert status == 1
+    assert "Below on lone: RuntimeError: too lonely" in printed
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["rnu"], "Did you mean 'run'"),
+        (["run"], "dataset=NAME"),
+        (["run", "dataset=phytograph"], "data_root=DIR"),
+        (["run", "dataset=phytograf"], "Did you mean 'phytograph'"),
+        (["run", "experiment=demo", "sed=1"], "Did you mean 'seed'"),
+        (["run", "experiment=demo", "seed=-1"], "seed=-1"),
+        (["run", "experiment=demo", "method=lu2022,linearity"], "Add -m"),
+        (["run", "experiment=demo", BELOW, "method.height=1"], "Did you mean 'height_m'"),
+        (["run", "experiment=demo", BELOW, "method.height_m=tall"], "height_m='tall'"),
+        (["run", "experiment=demo", "method=absent.Method"], "Cannot import"),
+        (["run", *DESCRIPTION, "read.units=yard"], "us_ft"),
+        (["run", *DESCRIPTION, "output=trees/oak_2020.txt/x"], "Cannot write"),
+        (["predict", "task=leaf_wood", "output=o"], "input="),
+        (["predict", "input=trees", "output=o"], "task="),
+        ([*PREDICT, "input=absent.laz", "output=o"], "no file or folder"),
+        (["ui"], "no runs"),
+    ],
+)
+def test_bad_usage_gives_status_2_and_says_what_to_do(treebench, monkeypatch, words, message):
+    monkeypatch.delenv("TREEBENCH_DATA", raising=False)
+    status, printed = treebench(*words)
+    assert status == 2
+    assert message in printed
+
+
+@pytest.mark.parametrize("name", ["plot.1", "样地 (1) [a], b=c", "it's ${x} \\ 2024"])
+def test_predict_labels_points_in_their_order_under_any_path(treebench, name):
+    source = shutil.copy("trees/oak_2020.txt", f"{name}.txt")
+    assert treebench(*PREDICT, "pictures=true", f"input={source}", f"output={name}")[0] == 0
+    las, rows = laspy.read(Path(name, f"{name}.laz")), np.loadtxt(source)
+    np.testing.assert_allclose(las.xyz, rows[:, :3], atol=1e-6)
+    assert np.array_equal(las.wood, rows[:, 3] == 1)
+    assert Path(name, f"{name}.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_predict_goes_on_past_a_bad_file_and_shares_no_output(treebench):
+    Path("trees/empty.laz").touch()
+    Path("trees/oak_2020.csv").write_text("0,0,0\n0,0,9\n")
+    for _ in range(2):
+        status, printed = treebench(*PREDICT, "input=trees", "output=out")
+        assert status == 1
+        assert "empty.laz" in printed
+        assert sorted(len(laspy.read(path)) for path in Path("out").glob("*.laz")) == [2, 400, 400, 400, 400]
+
+
+def test_predict_never_replaces_an_input(treebench):
+    treebench(*PREDICT, "input=trees/oak_2020.txt", "output=out")
+    before = Path("out/oak_2020.laz").read_bytes()
+    status, printed = treebench(*PREDICT, "input=out/oak_2020.laz", "output=out")
+    assert (status, Path("out/oak_2020.laz").read_bytes()) == (2, before)
+    assert "would replace an input" in printed

@@ -1,0 +1,27 @@
+"""Files that earlier releases wrote. Never edit a specimen; add one for each new format version."""
+
+from pathlib import Path
+
+import pytest
+
+from treebench.harness import leaderboard, load_run
+from treebench.harness._cli import main
+
+STORED = Path(__file__).with_name("stored")
+
+
+def test_a_run_of_version_1_opens_whole():
+    run = load_run(STORED / "run_v1")
+    assert (run.task, run.method, run.simulated, run.config["dataset"]["points"]) == (
+        "leaf_wood",
+        "lu2022",
+        True,
+        2000,
+    )
+    assert run.samples["sample"].tolist() == ["spreading_seed0_000", "slender_seed0_001"]
+    assert leaderboard([run])["mean_iou"][0] == pytest.approx(run.samples["mean_iou"].mean())
+
+
+def test_the_config_of_a_run_of_version_1_still_runs(tmp_path):
+    config = STORED / "run_v1" / "config.yaml"
+    assert main(["run", f"experiment={config}", f"output={tmp_path}", "tracking.enabled=false"]) == 0
