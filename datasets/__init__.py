@@ -12,7 +12,9 @@ from ._results import PointLabels, Result
 from ._simulation import SimulatedTrees
 from ._skeleton import Skeleton
 from ._splits import folds_by_group, split_by_group
+from ._terrain import Terrain
 from ._transforms import Jitter, Occlude, Rotate, Thin
+from ._trees import Trees
 from ._views import subset, transformed
 
 __all__ = [
@@ -32,9 +34,11 @@ __all__ = [
     "Sample",
     "SimulatedTrees",
     "Skeleton",
+    "Terrain",
     "Thin",
     "TreebenchError",
     "TreebenchWarning",
+    "Trees",
     "UnsuitableCloudError",
     "collate",
     "folds_by_group",

@@ -1,5 +1,6 @@
 """Methods, one subpackage per task. The names in each ``__all__`` are public; the rest is private."""
 
 from ._method import Method
+from ._model import Model
 
-__all__ = ["Method"]
+__all__ = ["Method", "Model"]
