@@ -1,0 +1,54 @@
+"""Turns ground points into a terrain, and a terrain into heights."""
+
+import numpy as np
+
+from ....datasets import Terrain
+from ....datasets._arrays import Bools, Floats
+from .cells import lowest_per_cell, separate_patches
+
+_CELL_M = 0.5
+_MOST_NODES = 16_000_000
+_GROUND_SPACING_M = 1.0
+
+
+def heights_above_ground(xyz: Floats, is_ground: Bools) -> tuple[Floats, Terrain]:
+    """The height of every point, and the terrain of the largest connected part of the cloud.
+
+    Needs at least one ground point. A part with none of its own takes the level of the nearest.
+    """
+    from scipy.spatial import KDTree
+
+    ground = xyz[is_ground]
+    heights_m, terrains = np.full(len(xyz), np.nan), []
+    for patch in separate_patches(xyz):
+        if is_ground[patch].any():
+            points = xyz[patch]
+            terrain = terrain_through(points[is_ground[patch]], points)
+            heights_m[patch] = points[:, 2] - terrain.z_at(points)
+            terrains.append((len(patch), terrain))
+    if (stray := np.isnan(heights_m)).any():
+        ground = ground[lowest_per_cell(ground, _GROUND_SPACING_M)]
+        heights_m[stray] = xyz[stray, 2] - ground[KDTree(ground[:, :2]).query(xyz[stray, :2])[1], 2]
+    return heights_m, max(terrains, key=lambda sized: sized[0])[1]
+
+
+def terrain_through(ground: Floats, covering: Floats, cell_m: float = _CELL_M) -> Terrain:
+    """A grid under all of ``covering``, linear between the lowest ground points of each square metre.
+
+    Beyond the outermost ground points the level of the nearest one holds.
+    """
+    from scipy.interpolate import LinearNDInterpolator
+    from scipy.spatial import KDTree, QhullError
+
+    corner, span_m = covering[:, :2].min(axis=0), np.ptp(covering[:, :2], axis=0)
+    cell_m = max(cell_m, float(np.sqrt(span_m.prod() / _MOST_NODES)))
+    columns, rows = np.ceil(span_m / cell_m).astype(int) + 1
+    nodes = np.indices((rows, columns))[::-1].reshape(2, -1).T * cell_m
+    ground = ground[lowest_per_cell(ground, _GROUND_SPACING_M)] - [*corner, 0]
+    try:
+        z = LinearNDInterpolator(ground[:, :2], ground[:, 2])(nodes)
+    except QhullError:  # fewer than three points, or all in a line
+        z = np.full(len(nodes), np.nan)
+    outside = np.isnan(z)
+    z[outside] = ground[KDTree(ground[:, :2]).query(nodes[outside])[1], 2]
+    return Terrain(z=z.reshape(rows, columns), corner_xy=tuple(corner), cell_m=cell_m)
