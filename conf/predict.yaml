@@ -6,9 +6,12 @@ defaults:
 
 input: ???
 output: ???
+model: null
 data_root: ${oc.env:TREEBENCH_DATA,null}
 seed: 0
 device: auto
 pictures: true
 keep_fields: []
 read: {}
+tracking:
+  uri: null

@@ -6,6 +6,7 @@ defaults:
   - method: null
   - experiment: null
 
+model: null
 data_root: ${oc.env:TREEBENCH_DATA,null}
 output: results
 seed: 0

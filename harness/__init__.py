@@ -7,23 +7,28 @@ if TYPE_CHECKING:
     from ._building import load_dataset, load_method
     from ._catalog import list_configs
     from ._leaderboard import leaderboard
+    from ._model_sources import load_model
     from ._predict import Prediction, predict
     from ._records import Run, load_run
     from ._run import run
     from ._tracking import Tracking
+    from ._training.train import Training, train
     from ._ui import ui
 
 __all__ = [
     "Prediction",
     "Run",
     "Tracking",
+    "Training",
     "leaderboard",
     "list_configs",
     "load_dataset",
     "load_method",
+    "load_model",
     "load_run",
     "predict",
     "run",
+    "train",
     "ui",
 ]
 
@@ -32,13 +37,16 @@ _MODULE_OF_NAME = {
     "Prediction": "_predict",
     "Run": "_records",
     "Tracking": "_tracking",
+    "Training": "_training.train",
     "leaderboard": "_leaderboard",
     "list_configs": "_catalog",
     "load_dataset": "_building",
     "load_method": "_building",
+    "load_model": "_model_sources",
     "load_run": "_records",
     "predict": "_predict",
     "run": "_run",
+    "train": "_training.train",
     "ui": "_ui",
 }
 

@@ -2,8 +2,6 @@
 
 import contextlib
 import math
-import re
-import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
@@ -17,10 +15,10 @@ from ._blinding import Blinding
 from ._building import Named
 from ._configs import Config
 from ._console import warn, with_progress
-from ._evaluation import Outcome, evaluate, reason
+from ._evaluation import Outcome, evaluate
 from ._fitting import Fold
 from ._provenance import dataset_digest, versions
-from ._records import Run, save_run
+from ._records import Run, file_name, new_folder, save_run
 from ._summary import POOLED, sample_table, summarise
 from ._tasks.task import Task
 from ._tracking import Tracker
@@ -77,10 +75,12 @@ class Benchmark:
             save_run(run)
             self._save_evidence(run, outcomes)
             if self.tracker:
-                try:
-                    self.tracker.log(run_id, run)
-                except Exception as error:
-                    warn(f"MLflow did not take the run ({reason(error)}). Its results are in {run.folder}.")
+                tags = {
+                    name: getattr(run, name)
+                    for name in ("task", "dataset", "method", "protocol", "dataset_digest")
+                }
+                tags["role"] = "baseline" if run.is_baseline else "method"
+                self.tracker.finish(run_id, run.folder, run.summary, tags, simulated=run.simulated)
         return run
 
     def _outcomes(self, entrant: Entrant) -> list[Outcome]:
@@ -122,7 +122,6 @@ class Benchmark:
             warn(
                 f"'{entrant.label}' was fitted on the groups of {count} scored samples. Do not cite this score."
             )
-        slug = _file_name(f"{self.dataset.name}-{entrant.method.name}")
         return Run(
             task=self.task.name,
             dataset=self.dataset.name,
@@ -136,7 +135,7 @@ class Benchmark:
             versions=versions(),
             summary=dict(sorted(summary.items())),
             samples=samples,
-            folder=self.output / "runs" / f"{started:%Y%m%d-%H%M%S}-{slug}-{uuid.uuid4().hex[:6]}",
+            folder=new_folder(self.output / "runs", started, f"{self.dataset.name}-{entrant.method.name}"),
         )
 
     def _save_evidence(self, run: Run, outcomes: list[Outcome]) -> None:
@@ -154,8 +153,4 @@ class Benchmark:
             )
             (run.folder / "pictures").mkdir(exist_ok=True)
             figure = self.task.instance.draw(sample.cloud, outcome.result, sample.reference, title)
-            save_figure(figure, run.folder / "pictures" / f"{place}-{_file_name(sample.name)}.png")
-
-
-def _file_name(text: str) -> str:
-    return re.sub(r"[^\w.-]+", "_", text)[:60]
+            save_figure(figure, run.folder / "pictures" / f"{place}-{file_name(sample.name)}.png")

@@ -10,8 +10,10 @@ from typing import Any, Generic, TypeVar, get_type_hints
 
 from ..datasets import ConfigError, Dataset, Jitter, Occlude, Rotate, Thin, TreebenchError
 from ..datasets._transforms import Transform
+from ..methods import Model
 from ._catalog import choices_hint, config_names, shipped_config
 from ._configs import Config, class_path, describe, find_config, plain, resolved
+from ._model_sources import load_model, open_model
 from ._tasks.task import Task
 
 T = TypeVar("T")
@@ -19,7 +21,7 @@ T = TypeVar("T")
 # A shipped name, a YAML file or a class path; or a config, whose `name` is looked up unless it has a `_target_`.
 Choice = str | Path | Mapping[str, Any]
 
-_NOT_PARAMETERS = ("_target_", "name", "about", "tasks", "default_method", "baselines")
+_NOT_PARAMETERS = ("_target_", "name", "about", "tasks", "model_digest", "default_method", "baselines")
 _TRANSFORM_OF_NAME = {"thin": Thin, "jitter": Jitter, "rotate": Rotate, "occlude": Occlude}
 
 
@@ -41,7 +43,7 @@ def load_dataset(name: str | Path, /, *, data_root: str | Path | None = None, **
 
 def load_method(name: str | Path, /, **parameters: Any) -> Any:
     """The method of a shipped name, a YAML file or a class path, with ``parameters`` changed."""
-    return _build("method", {**_full_config("method", name), **parameters}).instance
+    return _build("method", _with_model({**_full_config("method", name), **parameters}, None)).instance
 
 
 def build_task(choice: Choice | None, implied: str | None = None) -> Named[Task]:
@@ -74,14 +76,22 @@ def build_dataset(choice: Choice | Dataset, data_root: str | Path | None) -> Nam
     return dataset
 
 
-def build_method(choice: object, task: str, *, seed: int, device: str) -> Named[Any]:
-    """``choice`` may also be a method itself, or None for the task's default."""
+def build_method(
+    choice: object, task: str, *, seed: int, device: str, model: Model | None = None, store: str | None = None
+) -> Named[Any]:
+    """``choice`` may also be a method itself; None is the method of the model, or else the task's default.
+
+    ``store`` is the MLflow store in which to look for a model that a config names by URI.
+    """
     if choice is None or isinstance(choice, str | Path | Mapping):
-        config = _full_config("method", choice or {}, shipped_config("task", task)["default_method"])
+        default = model.kind if model else shipped_config("task", task)["default_method"]
+        config = _full_config("method", choice or {}, default) | ({"model": model} if model else {})
         if task not in config.get("tasks", [task]):
             suited = [n for n in config_names("method") if task in shipped_config("method", n)["tasks"]]
             raise ConfigError(f"method={config['name']} is not for task={task}. {choices_hint('', suited)}")
-        method = _build("method", config, {"seed": seed, "device": device})
+        method = _build("method", _with_model(config, store), {"seed": seed, "device": device})
+    elif model:
+        raise ConfigError("With a method object, give the model to its constructor: model=load_model(...).")
     else:
         method = _named("method", choice)
     if isinstance(method.instance, type) or not callable(getattr(method.instance, "predict", None)):
@@ -143,6 +153,13 @@ def instantiate(owner: type[T], parameters: Mapping[str, Any], key: str) -> T:
         raise
     except (TypeError, ValueError) as error:
         raise ConfigError(f"{owner.__name__} refused the settings under '{key}': {error}") from error
+
+
+def _with_model(config: Config, store: str | None) -> Config:
+    """Opens the model of a shipped method, which touches no file itself."""
+    if not isinstance(config.get("model"), str | Path) or not config["_target_"].startswith("treebench."):
+        return config
+    return {**config, "model": open_model(config["model"], store) if store else load_model(config["model"])}
 
 
 def _full_config(

@@ -15,6 +15,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from ..datasets import ConfigError
 from ..datasets._parameters import parameters_of
+from ..methods import Model
 from ._catalog import choices_hint, config_names, shipped_config
 
 Config = dict[str, Any]
@@ -80,7 +81,9 @@ def resolved(config: Config, data_root: str | Path | None) -> Config:
 
 def describe(instance: object) -> Config:
     """The class and every parameter of an object, as plain values."""
-    return {"_target_": class_path(type(instance)), **plain(parameters_of(instance))}
+    config = {"_target_": class_path(type(instance)), **plain(parameters_of(instance))}
+    model = getattr(instance, "model", None)
+    return {**config, "model_digest": model.digest} if isinstance(model, Model) else config
 
 
 def class_path(owner: type) -> str:
@@ -100,6 +103,8 @@ def plain(value: Any) -> Any:
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
+    if isinstance(value, Model):
+        return value.source
     if dataclasses.is_dataclass(value):
         return plain(parameters_of(value))
     if isinstance(value, re.Pattern):

@@ -12,15 +12,18 @@ from ..datasets import ConfigError, Dataset, InputError, ReadOptions
 from ..datasets._formats.atomic import writable_folder, write_text
 from ..datasets._formats.reading import read_scan
 from ..datasets._parameters import Parameters
+from ..methods import Model
 from ._blinding import Blinding
 from ._building import Choice, build_dataset, build_method, build_task
 from ._configs import Config, plain
 from ._console import with_progress
 from ._evaluation import reason
 from ._fitting import fitted
+from ._model_sources import open_model
 from ._output_names import RECEIPT_SUFFIX, list_inputs, output_stems
 from ._provenance import versions
 from ._tasks.task import with_suffix
+from ._tracking import Tracking, store_uri
 
 _RECEIPT_VERSION = 1
 
@@ -49,6 +52,7 @@ def predict(
     input: str | Path,
     output: str | Path,
     method: object = None,
+    model: str | Path | Model | None = None,
     train_dataset: Choice | Dataset | None = None,
     data_root: str | Path | None = None,
     read: ReadOptions | None = None,
@@ -56,6 +60,7 @@ def predict(
     device: str = "auto",
     pictures: bool = True,
     keep_fields: Sequence[str] = (),
+    tracking: Tracking | None = None,
 ) -> list[Prediction]:
     """Runs a method on a file, or on each cloud in a folder, and writes the results into ``output``.
 
@@ -66,7 +71,11 @@ def predict(
     read = read or ReadOptions()
     train = None if train_dataset is None else build_dataset(train_dataset, data_root)
     named_task = build_task(task, train.instance.task if train else None)
-    named = build_method(method, named_task.name, seed=settings.seed, device=settings.device)
+    store = store_uri(tracking or Tracking(), Path("results"))
+    given = None if model is None else open_model(model, store)
+    named = build_method(
+        method, named_task.name, seed=settings.seed, device=settings.device, model=given, store=store
+    )
     inputs = list_inputs(Path(input).expanduser().absolute())
     stems = output_stems(inputs, writable_folder(output), (*named_task.instance.output_suffixes, ".png"))
     blinding = Blinding(named_task.instance, settings.keep_fields, settings.seed)

@@ -2,7 +2,10 @@
 
 import json
 import math
+import re
+import uuid
 from dataclasses import dataclass, fields
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +48,14 @@ class Run:
     summary: dict[str, float]
     samples: pd.DataFrame
     folder: Path
+
+
+def new_folder(parent: Path, started: datetime, label: str) -> Path:
+    return parent / f"{started:%Y%m%d-%H%M%S}-{file_name(label)}-{uuid.uuid4().hex[:6]}"
+
+
+def file_name(text: str) -> str:
+    return re.sub(r"[^\w.-]+", "_", text)[:60]
 
 
 def save_run(run: Run) -> None:

@@ -11,6 +11,7 @@ from ..datasets import ConfigError, Dataset, InputError, transformed
 from ..datasets._formats.atomic import writable_folder
 from ..datasets._parameters import Parameters
 from ..datasets._transforms import Transform
+from ..methods import Model
 from ._benchmark import Benchmark, Entrant
 from ._blinding import Blinding
 from ._building import (
@@ -27,8 +28,9 @@ from ._configs import flattened, plain
 from ._console import warn
 from ._evaluation import RememberedDataset
 from ._fitting import FitMode, plan_folds
+from ._model_sources import open_model
 from ._records import Run
-from ._tracking import Tracker, Tracking
+from ._tracking import Tracker, Tracking, store_uri
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +48,7 @@ def run(
     *,
     dataset: Choice | Dataset,
     method: object = None,
+    model: str | Path | Model | None = None,
     task: Choice | None = None,
     train_dataset: Choice | Dataset | None = None,
     data_root: str | Path | None = None,
@@ -86,8 +89,17 @@ def run(
     if train is not None:
         build_task(named_task.name, train.instance.task)
     choices = list(method) if isinstance(method, list | tuple) else [method]
+    tracking = tracking or Tracking()
+    store = store_uri(tracking, Path(output).expanduser())
+    given = None if model is None else open_model(model, store)
+    methods = [
+        build_method(
+            each, named_task.name, seed=settings.seed, device=settings.device, model=given, store=store
+        )
+        for each in choices
+    ]
     entrants = _entrants(
-        choices, named_task.name, scored, _checked(train.instance) if train else None, settings
+        methods, named_task.name, scored, _checked(train.instance) if train else None, settings
     )
 
     config = {
@@ -98,7 +110,6 @@ def run(
         **plain(settings),
     }
     folder = writable_folder(output)
-    tracking = tracking or Tracking()
     return Benchmark(
         task=named_task,
         dataset=Named(source.name, scored, source.config),
@@ -117,15 +128,12 @@ def _checked(dataset: Dataset) -> Dataset:
 
 
 def _entrants(
-    choices: list[object], task: str, dataset: Dataset, train: Dataset | None, settings: RunSettings
+    methods: list[Named[Any]], task: str, dataset: Dataset, train: Dataset | None, settings: RunSettings
 ) -> list[Entrant]:
-    def build(choice: object) -> Named[Any]:
-        return build_method(choice, task, seed=settings.seed, device=settings.device)
-
     listed = (
         shipped_config("task", task)["baselines"] if settings.baselines is True else settings.baselines or ()
     )
-    methods, baselines = [build(choice) for choice in choices], [build(name) for name in listed]
+    baselines = [build_method(name, task, seed=settings.seed, device=settings.device) for name in listed]
     everyone = methods + [each for each in baselines if all(each.config != m.config for m in methods)]
     entrants = []
     for position, method in enumerate(everyone):
@@ -148,6 +156,8 @@ def _label(method: Named[Any], everyone: list[Named[Any]]) -> str:
     namesakes = [flattened(other.config) for other in everyone if other.name == method.name]
     own = flattened(method.config)
     varied = [
-        f"{key}={value}" for key, value in own.items() if any(each.get(key) != value for each in namesakes)
+        f"{key}={value}"
+        for key, value in own.items()
+        if key != "model_digest" and any(each.get(key) != value for each in namesakes)
     ]
     return " ".join([method.name, *varied])

@@ -17,8 +17,10 @@ from filelock import FileLock
 from ..datasets import ConfigError
 from ..datasets._parameters import Parameters
 from ._configs import flattened
-from ._records import FORMAT_VERSION, Run
+from ._console import warn
+from ._provenance import versions
 
+_FORMAT_VERSION = 1
 _SQLITE = "sqlite:///"
 _LONGEST_VALUE = 6_000
 _LONGEST_NAME = 250
@@ -108,7 +110,7 @@ class Tracker:
         """Yields the id of a new MLflow run, and gives it the status that the block ends with."""
         from mlflow.entities import Param
 
-        tags = {"treebench.format_version": str(FORMAT_VERSION)}
+        tags = {"treebench.format_version": str(_FORMAT_VERSION)}
         run_id = str(self.client.create_run(self.experiment_id, run_name=name, tags=tags).info.run_id)
         params = {_clean(key): str(value)[:_LONGEST_VALUE] for key, value in flattened(config).items()}
         self.client.log_batch(run_id, params=[Param(*pair) for pair in params.items()])
@@ -118,30 +120,43 @@ class Tracker:
             self.client.set_terminated(run_id, "FAILED" if isinstance(error, Exception) else "KILLED")
             raise
 
-    def log(self, run_id: str, run: Run) -> None:
+    def finish(
+        self,
+        run_id: str,
+        folder: Path,
+        summary: Mapping[str, float],
+        tags: Mapping[str, str],
+        *,
+        simulated: bool,
+    ) -> bool:
+        """Logs what is already on disk, so a store that fails now costs only a warning. True if it worked."""
+        tags = {
+            **tags,
+            "data": "simulated" if simulated else "real",
+            "folder": str(folder),
+            **{f"version.{name}": version for name, version in versions().items()},
+        }
+        try:
+            self._log(run_id, folder, summary, tags)
+        except Exception as error:
+            warn(f"MLflow did not take the run ({error}). Its results are in {folder}.")
+            return False
+        return True
+
+    def _log(self, run_id: str, folder: Path, summary: Mapping[str, float], tags: Mapping[str, str]) -> None:
         from mlflow.entities import Dataset, DatasetInput, Metric, RunTag
 
         now_ms = int(time.time() * 1000)
         metrics = [
-            Metric(_clean(k), value, now_ms, 0) for k, value in run.summary.items() if not math.isnan(value)
+            Metric(_clean(k), value, now_ms, 0) for k, value in summary.items() if not math.isnan(value)
         ]
-        tags = {
-            "task": run.task,
-            "method": run.method,
-            "role": "baseline" if run.is_baseline else "method",
-            "data": "simulated" if run.simulated else "real",
-            "protocol": run.protocol,
-            "dataset_digest": run.dataset_digest,
-            "folder": str(run.folder),
-            **{f"version.{name}": version for name, version in run.versions.items()},
-        }
         self.client.log_batch(run_id, metrics=metrics, tags=[RunTag(*pair) for pair in tags.items()])
-        dataset = Dataset(run.dataset, run.dataset_digest[:32], "code", '{"tags": {}}')
-        self.client.log_inputs(run_id, [DatasetInput(dataset)])
-        self.client.log_artifacts(run_id, str(run.folder))
-        self.client.set_terminated(
-            run_id, "FAILED" if run.summary["failed"] == run.summary["samples"] else "FINISHED"
-        )
+        if tags["dataset_digest"]:
+            dataset = Dataset(tags["dataset"], tags["dataset_digest"][:32], "code", '{"tags": {}}')
+            self.client.log_inputs(run_id, [DatasetInput(dataset)])
+        self.client.log_artifacts(run_id, str(folder))
+        all_failed = "failed" in summary and summary["failed"] == summary["samples"]
+        self.client.set_terminated(run_id, "FAILED" if all_failed else "FINISHED")
 
 
 def without_password(uri: str) -> str:

@@ -3,7 +3,7 @@
 import math
 import sys
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.console import Console
@@ -13,6 +13,9 @@ from rich.text import Text
 from .._leaderboard import comparable_sets, leaderboard
 from .._records import Run
 from .._summary import POOLED
+
+if TYPE_CHECKING:
+    from .._training.train import Training
 
 _FAILURES_SHOWN = 5
 _NOT_SCORES = (
@@ -44,6 +47,26 @@ def print_runs(runs: list[tuple[Run, dict[str, Any]]]) -> None:
         _print_failures(run)
     for folder in sorted({run.folder.parent for run, _ in runs}):
         print(f"Tables and pictures are in {folder}. `treebench ui` shows the logged runs.")
+
+
+def print_training(training: "Training") -> None:
+    summary, kind = training.summary, "simulated" if training.simulated else "real"
+    print(f"Fitted on {summary['groups']:.0f} groups of {kind} data.")
+    if "accuracy" in summary:
+        print(
+            f"{summary['segments']:.0f} labelled segments, {summary['unlabelled_segments']:.0f} without a label."
+        )
+        table = Table("on held-out plots", "classifier", "majority", box=box.SIMPLE_HEAD, pad_edge=False)
+        for name in ("accuracy", "balanced_accuracy", "macro_f1"):
+            table.add_row(
+                name, *(_number(summary[key], ".3f") for key in (name, f"baseline.majority.{name}"))
+            )
+        Console().print(table)
+    print(
+        f"model={training.model_path}",
+        *([f"model={training.model_uri}"] if training.model_uri else []),
+        sep="\n",
+    )
 
 
 def _words(settings: dict[str, Any]) -> str:

@@ -7,6 +7,7 @@ usage: treebench VERB [key=value ...]
 
   run       score methods on a labelled dataset, beside the task's baselines
   predict   run a method on your own files
+  train     fit a method, such as li2021's segment classifier, and store its model
   ui        browse the logged runs in MLflow
   list      show the tasks, datasets, methods and experiments
 
@@ -21,6 +22,7 @@ Exit status: 0 all done, 1 some sample failed, 2 bad usage or input."""
 _METHOD_KEYS = """\
   method=NAME           also a .yaml file or my_package.MyClass (default: the task's)
   method.KEY=VALUE      a parameter of the method
+  model=PATH_OR_URI     a model from `treebench train`
   train_dataset=NAME    what a learning method is fitted on
   data_root=DIR         the folder of real scans (default: $TREEBENCH_DATA)
   seed=0  device=auto   device is auto, cpu, cuda, cuda:N or torch:cpu
@@ -58,6 +60,18 @@ Writes the task's files into the output folder, for each input.
 
 {_METHOD_KEYS}
   pictures=true
+{_READ_KEYS}
+{_FLAGS}""",
+    "train": f"""\
+usage: treebench train method=NAME dataset=NAME [key=value ...]
+
+Fits a method and stores its model, for model= in `run` and `predict`.
+
+  task=NAME  method.KEY=VALUE  dataset.KEY=VALUE  transforms.NAME.KEY=VALUE
+  segments=FILE         your own table of labelled segments, beside or in place of a dataset
+  folds=5               a segment classifier is validated on held-out plots
+  data_root=DIR  output=results  seed=0  device=auto  keep_fields=[NAME]
+  tracking.uri=URI  tracking.experiment=NAME  tracking.enabled=true
 {_READ_KEYS}
 {_FLAGS}""",
     "ui": """\

@@ -29,9 +29,7 @@ def run_verb(arguments: list[str]) -> int:
                 "Give dataset=NAME, or try experiment=demo. `treebench list` shows the choices."
             )
         varied = _varied_settings(config, batches)
-        if read := config.pop("read"):
-            config["dataset"] = config["dataset"] | {"read": config["dataset"].get("read", {}) | read}
-        runs += [(each, varied) for each in _call(run, config)]
+        runs += [(each, varied) for each in _call(run, _read_into_dataset(config))]
     print_runs(runs)
     return int(any(each.summary["failed"] for each, _ in runs if not each.is_baseline))
 
@@ -47,6 +45,18 @@ def predict_verb(arguments: list[str]) -> int:
                 print(f"failed: {prediction.error}", file=sys.stderr)
             else:
                 print(f"{prediction.input.name}: {prediction.description} -> {prediction.files[0]}")
+    return int(failed)
+
+
+def train_verb(arguments: list[str]) -> int:
+    from .._training.train import train
+    from .tables import print_training
+
+    failed = False
+    for config in _configs("train", arguments):
+        training = _call(train, _read_into_dataset(config))
+        print_training(training)
+        failed |= bool(training.failures)
     return int(failed)
 
 
@@ -83,6 +93,13 @@ def _call(function: Callable[..., T], config: Config) -> T:
     if "read" in config:
         arguments["read"] = instantiate(ReadOptions, config["read"], "read")
     return function(**arguments)
+
+
+def _read_into_dataset(config: Config) -> Config:
+    config = dict(config)
+    if (read := config.pop("read")) and "dataset" in config:
+        config["dataset"] = config["dataset"] | {"read": config["dataset"].get("read", {}) | read}
+    return config
 
 
 def _batch_methods(configs: list[Config]) -> list[Config]:

@@ -8,13 +8,15 @@ from ..geometry import local_shape, point_spacing_m, voxel_thin
 _NEIGHBOURS = 16
 # Wider neighbourhoods come from thinned copies of the cloud, so that each costs less than the one before.
 _VOXELS_IN_SPACINGS = (3, 8, 20)
-_FEATURES_PER_SCALE = 6
+_SHAPE_FEATURES = ("linearity", "planarity", "sphericity", "verticality", "direction_z", "extent")
+
+FEATURES = (*(f"{name}_{scale}" for scale in (1, *_VOXELS_IN_SPACINGS) for name in _SHAPE_FEATURES), "height")
 
 
 def multiscale_features(xyz: Floats, rows: Ints, device: str) -> Floats:
     """(len(rows), 25) float32: six shape features at each of four scales, then relative height."""
     spacing_m = point_spacing_m(xyz, device=device) or 1.0
-    features = np.empty((len(rows), _FEATURES_PER_SCALE * (1 + len(_VOXELS_IN_SPACINGS)) + 1), np.float32)
+    features = np.empty((len(rows), len(FEATURES)), np.float32)
     finest, *coarser = np.split(features[:, :-1], 1 + len(_VOXELS_IN_SPACINGS), axis=1)
     finest[:] = _shape_features(xyz, xyz[rows], spacing_m, device)
 

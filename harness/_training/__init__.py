@@ -1,0 +1,1 @@
+"""`treebench train`: fits a method, and stores its model."""

@@ -1,0 +1,155 @@
+"""The steps of `treebench train`."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated, Any
+
+import pandas as pd
+import yaml
+from pydantic import Field, NonNegativeInt
+
+from ...datasets import ConfigError, Dataset, transformed
+from ...datasets._formats.atomic import writable_folder, write_text
+from ...datasets._parameters import Parameters
+from ...datasets._transforms import Transform
+from .._blinding import Blinding
+from .._building import Choice, build_dataset, build_method, build_task, build_transforms, describe_transforms
+from .._configs import plain
+from .._fitting import fitted, learns
+from .._model_sources import MODEL_FILE
+from .._provenance import dataset_digest, versions
+from .._records import new_folder
+from .._tracking import Tracker, Tracking
+from .segment_classifier import train_classifier
+from .segment_table import harvest, read_segment_table
+
+_FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Training:
+    """A finished training.
+
+    Attributes:
+        model_path: Give this, or ``model_uri``, as ``model`` to ``run`` or ``predict``.
+        model_uri: The model in MLflow; None if tracking was off.
+        summary: Scores on held-out groups, and the size of the training set.
+        failures: The reason for each sample that could not be used.
+    """
+
+    model_path: Path
+    model_uri: str | None
+    simulated: bool
+    summary: dict[str, float]
+    failures: dict[str, str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrainSettings(Parameters):
+    seed: NonNegativeInt
+    device: str
+    folds: Annotated[int, Field(ge=2)]
+    keep_fields: tuple[str, ...]
+
+
+def train(
+    *,
+    dataset: Choice | Dataset | None = None,
+    segments: str | Path | None = None,
+    method: object = None,
+    task: Choice | None = None,
+    data_root: str | Path | None = None,
+    output: str | Path = "results",
+    seed: int = 0,
+    device: str = "auto",
+    folds: int = 5,
+    keep_fields: Sequence[str] = (),
+    transforms: Mapping[str, Any] | Sequence[Transform] = (),
+    tracking: Tracking | None = None,
+) -> Training:
+    """Fits a method on a dataset, on a table of labelled segments, or on both, and stores the model.
+
+    The arguments are the keys of ``treebench train``.
+    """
+    settings = TrainSettings(seed=seed, device=device, folds=folds, keep_fields=keep_fields)  # type: ignore[arg-type]
+    if dataset is None and segments is None:
+        raise ConfigError("Give dataset=NAME, or segments=FILE for a table of labelled segments.")
+    source = None if dataset is None else build_dataset(dataset, data_root)
+    named_task = build_task(task, source.instance.task if source else None)
+    named = build_method(method, named_task.name, seed=settings.seed, device=settings.device)
+    learner = named.instance
+    if not (learns(learner) and hasattr(learner, "model")):
+        raise ConfigError(
+            f"method={named.name} has no model to store. Choose one that has, such as li2021 or forest."
+        )
+    classifies_segments = hasattr(learner, "_harvest")
+    if segments is not None and not classifies_segments:
+        raise ConfigError(f"method={named.name} does not learn from segments. Give it dataset=NAME alone.")
+    tables = [] if segments is None else [read_segment_table(Path(segments).expanduser(), learner)]
+    changes = build_transforms(transforms)
+    samples = transformed(source.instance, changes, seed=settings.seed) if source else None
+    blinding = Blinding(named_task.instance, settings.keep_fields, settings.seed)
+    config = {
+        "task": named_task.config,
+        "method": named.config,
+        **({"dataset": source.config} if source else {}),
+        "segments": None if segments is None else str(Path(segments).expanduser().absolute()),
+        "transforms": describe_transforms(changes),
+        **plain(settings),
+    }
+    data_name = source.name if source else Path(str(segments)).stem
+    simulated = (samples is not None and samples.simulated) or any(each["simulated"].any() for each in tables)
+    facts: dict[str, Any] = {
+        "simulated": simulated,
+        "dataset_digest": dataset_digest(samples) if samples else "",
+        "versions": versions(),
+    }
+
+    root, tracking = writable_folder(output), tracking or Tracking()
+    tracker = Tracker(tracking, root, named_task.name) if tracking.enabled else None
+    title = f"train {named.name} on {data_name}{' (simulated)' * simulated}"
+    with tracker.started(title, config) if tracker else nullcontext("") as run_id:
+        folder = writable_folder(new_folder(root / "models", datetime.now(UTC), f"{data_name}-{named.name}"))
+        failures: dict[str, str] = {}
+        if classifies_segments:
+            if samples is not None:
+                harvested, failures = harvest(learner, samples, blinding)
+                tables.append(harvested)
+            trained, summary = train_classifier(
+                learner, pd.concat(tables), settings.folds, settings.seed, folder
+            )
+        else:
+            assert samples is not None
+            trained, summary = fitted(learner, samples, blinding), {"groups": float(len(set(samples.groups)))}
+        _save(trained, folder, config, {**facts, "summary": summary, "failures": failures})
+        tags = {
+            "task": named_task.name,
+            "method": named.name,
+            "role": "training",
+            "dataset": data_name,
+            "dataset_digest": facts["dataset_digest"],
+        }
+        logged = tracker is not None and tracker.finish(run_id, folder, summary, tags, simulated=simulated)
+    uri = f"runs:/{run_id}/{MODEL_FILE}" if logged else None
+    return Training(
+        model_path=folder / MODEL_FILE, model_uri=uri, simulated=simulated, summary=summary, failures=failures
+    )
+
+
+def _save(trained: Any, folder: Path, config: dict[str, Any], facts: dict[str, Any]) -> None:
+    # A model is passed round, so it gets no path of the computer that made it.
+    details = {
+        **trained.model.details,
+        "simulated": facts["simulated"],
+        "dataset_digest": facts["dataset_digest"],
+    }
+    replace(trained.model, details=details).save(folder / MODEL_FILE)
+    write_text(folder / "config.yaml", yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
+    summary = {name: value if math.isfinite(value) else None for name, value in facts["summary"].items()}
+    record = {"format_version": _FORMAT_VERSION, "config": config, **facts, "summary": summary}
+    write_text(folder / "training.json", json.dumps(record, indent=1))
