@@ -36,14 +36,14 @@ def _clump_centres(form: Form, count: int, rng: np.random.Generator) -> Floats:
     radius_m, depth_m = form.crown_radius * form.height_m, (1 - form.crown_base) * form.height_m
     candidates = 20 * count
     level, azimuth = rng.random(candidates), rng.uniform(0, 2 * np.pi, candidates)
-    outline, outward = _outline(form, level), np.sqrt(rng.random(candidates))
+    outline, outward = crown_outline(form, level), np.sqrt(rng.random(candidates))
     reach_m, height_m = radius_m * outline * outward, form.height_m - depth_m * (1 - level)
     xyz = np.column_stack([reach_m * np.cos(azimuth), reach_m * np.sin(azimuth), height_m])
-    xyz[:, :2] *= np.exp(0.25 * form.lumpiness * _waves(xyz, 3 * radius_m, rng))[:, None]
+    xyz[:, :2] *= np.exp(0.25 * form.lumpiness * waves(xyz, 3 * radius_m, rng))[:, None]
     xyz[:, :2] += 0.2 * form.lumpiness * radius_m * outline[:, None] * rng.normal(size=2)
 
     light = np.exp(form.hollowness * np.maximum(level, outward * (0.6 + 0.4 * level)))
-    weight = (0.05 + outline) * light * np.exp(form.lumpiness * _waves(xyz, 2 * radius_m, rng))
+    weight = (0.05 + outline) * light * np.exp(form.lumpiness * waves(xyz, 2 * radius_m, rng))
     return xyz[rng.choice(candidates, count, replace=False, p=weight / weight.sum())]
 
 
@@ -59,14 +59,14 @@ def dead_tips(form: Form, rng: np.random.Generator) -> Floats:
     return tips
 
 
-def _outline(form: Form, level: Floats) -> Floats:
+def crown_outline(form: Form, level: Floats) -> Floats:
     """The crown's radius, as a share of its greatest, from its base (level 0) to its top (1)."""
     below, above = (form.widest - level) / form.widest, (level - form.widest) / (1 - form.widest)
     outline: Floats = (1 - np.maximum(0.8 * below, above) ** (1 / form.fullness)) ** form.fullness
     return outline
 
 
-def _waves(xyz: Floats, wavelength_m: float, rng: np.random.Generator) -> Floats:
+def waves(xyz: Floats, wavelength_m: float, rng: np.random.Generator) -> Floats:
     """A smooth random field of standard deviation 1."""
     vectors = rng.normal(0, 2 * np.pi / wavelength_m / np.sqrt(3), (8, 3))
     field: Floats = (

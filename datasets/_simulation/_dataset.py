@@ -86,7 +86,7 @@ class SimulatedTrees(Parameters, Dataset):
     def sample_digest(self, index: int) -> str:
         index = range(self.count)[index]
         settings = parameters_of(self) | {"count": None, "kinds": self._kind(index)}
-        return digest_of(_source_digest(), settings, index)
+        return digest_of(source_digest(), settings, index)
 
     def _kind(self, index: int) -> Kind:
         return self.kinds[index % len(self.kinds)]
@@ -102,6 +102,6 @@ class SimulatedTrees(Parameters, Dataset):
 
 
 @functools.cache
-def _source_digest() -> str:
+def source_digest() -> str:
     """Stands for the simulator's version, so that no change to it can leave an old digest valid."""
     return digest_of([path.read_text("utf-8") for path in sorted(Path(__file__).parent.glob("*.py"))])
