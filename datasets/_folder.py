@@ -1,27 +1,38 @@
 """The dataset that a few lines of YAML describe."""
 
+import glob
 import hashlib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Annotated, Any, Literal
 
 import numpy as np
+from pydantic import Field
 
 from ._cloud import PointCloud
 from ._dataset import Dataset, Sample, digest_of
 from ._errors import ConfigError, InputError
-from ._formats.reading import READER_OF_SUFFIX, read_cloud
+from ._formats.reading import READER_OF_SUFFIX, read_cloud, read_scan
 from ._formats.records import ReadOptions
 from ._label_codes import Codes, decode_labels, field_name, label_of_class, task_of_classes
 from ._parameters import Parameters, parameters_of
-from ._results import PointLabels
+from ._references.kind import Place, ReferenceKind, Section
+from ._references.mapped_trees import CrownOutlines, Stems
+from ._references.surveyed_area import AreaSheet, hull_of
+from ._references.tree_ids import TreeIds
+from ._results import PointLabels, Result
+from ._trees import Trees
+
+# Each is described by the field of FolderDataset that its `key` names.
+_REFERENCE_KINDS: tuple[type[ReferenceKind], ...] = (TreeIds, CrownOutlines, Stems)
 
 
 @dataclass(frozen=True, kw_only=True)
 class FolderDataset(Parameters, Dataset):
-    """Labelled point cloud files in a folder.
+    """Point cloud files in a folder, with one kind of reference.
 
     Attributes:
         root: The folder.
@@ -34,6 +45,14 @@ class FolderDataset(Parameters, Dataset):
         group_pattern: A regular expression. Samples whose names give the same match (or the same captured
             groups) are of one tree, plant or plot.
         read: Units, up axis and columns of the files.
+        tree_ids: For a tree id per point: its ``column``, and optionally ``no_tree`` and ``ignore``.
+        crowns: For boxes or polygons: their ``file``, and optionally its ``columns`` and ``units``.
+        stems: For field stems: their ``file``, and optionally its ``columns`` and ``units``.
+        surveyed_area: Where trees are scored: ``hull``, ``all``, or a ``file`` of bounds or polygons. None is the
+            hull for stems, and otherwise all.
+        plot_pattern: A regular expression that picks from a sample's name what the sheets call its plot.
+        flat_ground_percentile: For flat land without ground points: heights count from this percentile of z.
+        scoring: Defaults for the task's settings, such as the set's official protocol.
     """
 
     root: Path
@@ -44,17 +63,29 @@ class FolderDataset(Parameters, Dataset):
     class_files: dict[str, re.Pattern[str]] | None = None
     group_pattern: re.Pattern[str] | None = None
     read: ReadOptions = field(default_factory=ReadOptions)
+    tree_ids: dict[str, Any] | None = None
+    crowns: dict[str, Any] | None = None
+    stems: dict[str, Any] | None = None
+    surveyed_area: Literal["hull", "all"] | dict[str, Any] | None = None
+    plot_pattern: re.Pattern[str] | None = None
+    flat_ground_percentile: Annotated[float, Field(ge=0, le=100)] | None = None
+    scoring: dict[str, Any] | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "root", self.root.expanduser().absolute())
         by_column = self.labels is not None and self.label_column is not None
-        if by_column == (self.class_files is not None):
+        given = [self.class_files, *(getattr(self, kind.key) for kind in _REFERENCE_KINDS)]
+        if by_column + sum(each is not None for each in given) != 1:
             raise ConfigError(
                 "Say where the labels are: either dataset.label_column with dataset.labels, as in "
-                "dataset.label_column=4 dataset.labels.wood=1 dataset.labels.leaf=0, or dataset.class_files."
+                "dataset.label_column=4 dataset.labels.wood=1 dataset.labels.leaf=0, or dataset.class_files, or "
+                f"one of {', '.join(f'dataset.{kind.key}' for kind in _REFERENCE_KINDS)}."
             )
-        task_of_classes(self.labels or self.class_files or {})
+        if not self._sections:
+            task_of_classes(self.labels or self.class_files or {})
+        if self.surveyed_area is not None and self._kind is None:
+            raise ConfigError("dataset.surveyed_area is for references of trees. Leave it out.")
 
     @cached_property
     def names(self) -> Sequence[str]:
@@ -62,27 +93,60 @@ class FolderDataset(Parameters, Dataset):
 
     @cached_property
     def groups(self) -> Sequence[str]:
-        return [self._group_of(name) for name in self.names]
+        return [self._part_of(name, "group_pattern") or name for name in self.names]
 
     @property
     def task(self) -> str:
-        return task_of_classes(self.labels or self.class_files or {})
+        return self._kind.task if self._kind else task_of_classes(self.labels or self.class_files or {})
 
     def load(self, index: int) -> Sample:
         name = self.names[index]
         files = self._files_of_sample[name]
-        cloud, reference = self._join_class_files(files) if self.class_files else self._split_labels(files[0])
+        reference: Result
+        if self._kind:
+            cloud, reference = self._read_with_reference(self._kind, files[0], self._place_of(name))
+        else:
+            cloud, reference = (
+                self._join_class_files(files) if self.class_files else self._split_labels(files[0])
+            )
+            cloud = self._levelled(cloud)
         return Sample(name=name, group=self.groups[index], cloud=cloud, reference=reference)
 
     def sample_digest(self, index: int) -> str:
-        contents = []
-        for path in self._files_of_sample[self.names[index]]:
-            with path.open("rb") as file:
-                contents.append([self._class_of(path), hashlib.file_digest(file, "sha256").hexdigest()])
+        name = self.names[index]
+        contents = [[self._class_of(path), _file_digest(path)] for path in self._files_of_sample[name]]
         # Options at their defaults are left out, so that adding one does not change every digest.
         defaults = parameters_of(ReadOptions())
         read = {name: value for name, value in parameters_of(self.read).items() if value != defaults[name]}
-        return digest_of(contents, self.label_column, self.labels, read)
+        if self.flat_ground_percentile is not None:
+            read["flat_ground_percentile"] = self.flat_ground_percentile
+        if not self._sections:
+            return digest_of(contents, self.label_column, self.labels, read)
+        place = self._place_of(name)
+        sheets = [_file_digest(place.path_of(template)) for template in self._reference_templates]
+        settings = {section.key: section.digested_settings() for section in self._sections}
+        return digest_of(contents, read, sheets, settings, place.plot if sheets else "", self._scores_in_hull)
+
+    @cached_property
+    def _kind(self) -> ReferenceKind | None:
+        given = (kind for kind in _REFERENCE_KINDS if getattr(self, kind.key) is not None)
+        return next((kind.from_config(getattr(self, kind.key)) for kind in given), None)
+
+    @cached_property
+    def _area_sheet(self) -> AreaSheet | None:
+        return AreaSheet.from_config(self.surveyed_area) if isinstance(self.surveyed_area, dict) else None
+
+    @property
+    def _sections(self) -> list[Section]:
+        return [section for section in (self._kind, self._area_sheet) if section is not None]
+
+    @property
+    def _reference_templates(self) -> list[str]:
+        return [template for section in self._sections for template in section.file_templates]
+
+    @property
+    def _scores_in_hull(self) -> bool:
+        return self.surveyed_area == "hull" or (self.surveyed_area is None and self.stems is not None)
 
     @cached_property
     def _files_of_sample(self) -> dict[str, list[Path]]:
@@ -108,12 +172,21 @@ class FolderDataset(Parameters, Dataset):
             raise ConfigError(
                 f"Give dataset.glob and dataset.exclude relative to dataset.root: {error}."
             ) from None
+        paths -= self._reference_files()
         clouds = sorted(
             p for p in paths if p.suffix.lower() in READER_OF_SUFFIX and not p.name.startswith(".")
         )
         if not clouds:
             raise InputError(f"No point cloud file in {self.root} matches '{self.glob}'. Check dataset.glob.")
         return clouds
+
+    def _reference_files(self) -> set[Path]:
+        patterns = (
+            re.sub(r"\{(name|plot)\}", "*", glob.escape(template))
+            for template in self._reference_templates
+            if not Path(template).is_absolute()
+        )
+        return {path for pattern in patterns for path in self.root.rglob(pattern)}
 
     def _relative_name(self, path: Path) -> str:
         return path.relative_to(self.root).with_suffix("").as_posix()
@@ -131,15 +204,37 @@ class FolderDataset(Parameters, Dataset):
             )
         return matches[0]
 
-    def _group_of(self, name: str) -> str:
-        if self.group_pattern is None:
-            return name
-        match = self.group_pattern.search(name)
+    def _part_of(self, name: str, pattern_key: str) -> str | None:
+        pattern: re.Pattern[str] | None = getattr(self, pattern_key)
+        if pattern is None:
+            return None
+        match = pattern.search(name)
         if match is None:
-            raise ConfigError(
-                f"dataset.group_pattern '{self.group_pattern.pattern}' does not match '{name}'. Widen it."
-            )
+            raise ConfigError(f"dataset.{pattern_key} '{pattern.pattern}' does not match '{name}'. Widen it.")
         return "_".join(match.groups("")) or match[0]
+
+    def _place_of(self, name: str) -> Place:
+        return Place(root=self.root, name=name, plot=self._part_of(name, "plot_pattern") or Path(name).name)
+
+    def _read_with_reference(
+        self, kind: ReferenceKind, path: Path, place: Place
+    ) -> tuple[PointCloud, Result]:
+        scan = read_scan(path, self.read)
+        cloud, reference = kind.read(replace(scan, cloud=self._levelled(scan.cloud)), place)
+        if isinstance(reference, Trees) and self._area_sheet:
+            reference = replace(reference, surveyed_area=self._area_sheet.corners(cloud, place))
+        elif isinstance(reference, Trees) and self._scores_in_hull:
+            reference = replace(reference, surveyed_area=hull_of(reference))
+        return cloud, reference
+
+    def _levelled(self, cloud: PointCloud) -> PointCloud:
+        """Moves the origin to the ground, so that the frame still leads back to the file's z."""
+        if self.flat_ground_percentile is None:
+            return cloud
+        ground_z = float(np.percentile(cloud.xyz[:, 2], self.flat_ground_percentile, method="lower"))
+        x, y, z = cloud.frame.origin_m
+        frame = replace(cloud.frame, origin_m=(x, y, z + ground_z))
+        return replace(cloud, xyz=cloud.xyz - (0, 0, ground_z), frame=frame, normalized=True)
 
     def _split_labels(self, path: Path) -> tuple[PointCloud, PointLabels]:
         assert self.label_column is not None and self.labels is not None
@@ -162,3 +257,11 @@ class FolderDataset(Parameters, Dataset):
         )
         labels = [label_of_class(self._class_of(path), self.task) for path in files]
         return cloud, PointLabels(np.repeat(labels, [len(part) for part in parts]))
+
+
+def _file_digest(path: Path) -> str:
+    """A missing file is reported when its sample is loaded."""
+    if not path.is_file():
+        return "missing"
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -8,12 +8,17 @@ import numpy as np
 
 from ..datasets import Dataset, InputError, PointCloud, Result, Sample, transformed
 from ..datasets._arrays import Ints
+from ..datasets._las_classes import CLASSES_OF_FLAG, class_flag
 from ._tasks.task import Task
 
 
 @dataclass(frozen=True)
 class Blinding:
-    """Drops labels and colours, and shuffles: reference files are often sorted by class."""
+    """Drops labels and colours, and shuffles: reference files are often sorted by class.
+
+    A task that lists ``ground`` or ``noise`` among its ``input_fields`` gets them as booleans from the LAS
+    classification, which itself stays hidden.
+    """
 
     task: Task
     keep_fields: tuple[str, ...]
@@ -31,9 +36,12 @@ class Blinding:
                 raise InputError(
                     f"keep_fields names '{name}', but the cloud has only: {', '.join(cloud.fields)}."
                 )
-        usual = {name: cloud.fields[name_of[name]] for name in self.task.input_fields if name in name_of}
+        flags = {name: class_flag(cloud, name) for name in self.task.input_fields if name in CLASSES_OF_FLAG}
+        measured = [name for name in self.task.input_fields if name in name_of and name not in flags]
+        usual = {name: cloud.fields[name_of[name]] for name in measured}
         # LAS always has an intensity field; a constant one was never measured.
         fields = {name: values for name, values in usual.items() if (values != values[:1]).any()}
+        fields |= {name: flag for name, flag in flags.items() if flag is not None}
         fields |= {name: cloud.fields[name_of[name.lower()]] for name in self.keep_fields}
         order = np.random.default_rng(self.seed).permutation(len(cloud))
         return replace(cloud, fields=fields).select_points(order), order

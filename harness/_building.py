@@ -10,6 +10,7 @@ from typing import Any, Generic, TypeVar, get_type_hints
 
 from ..datasets import ConfigError, Dataset, Jitter, Occlude, Rotate, Thin, TreebenchError
 from ..datasets._transforms import Transform
+from ..datasets._views import DatasetView
 from ..methods import Model
 from ._catalog import choices_hint, config_names, shipped_config
 from ._configs import Config, class_path, describe, find_config, plain, resolved
@@ -58,6 +59,15 @@ def build_task(choice: Choice | None, implied: str | None = None) -> Named[Task]
     task = _build("task", _full_config("task", config))
     # Task classes are private, so their path stays off the record.
     return dataclasses.replace(task, config={k: v for k, v in task.config.items() if k != "_target_"})
+
+
+def build_task_for(choice: Choice | None, dataset: Dataset) -> Named[Task]:
+    """The task that scores this dataset. The set's own ``scoring`` gives the defaults of its settings."""
+    source = dataset
+    while isinstance(source, DatasetView):
+        source = source.source
+    chosen = choice if isinstance(choice, Mapping) else {"name": choice}
+    return build_task({**(getattr(source, "scoring", None) or {}), **chosen}, dataset.task)
 
 
 def build_dataset(choice: Choice | Dataset, data_root: str | Path | None) -> Named[Dataset]:
@@ -170,7 +180,11 @@ def _full_config(
     if "_target_" in choice:
         return {"name": str(choice["_target_"]).rpartition(".")[2], **choice}
     base = _full_config(group, choice.get("name", fallback), fallback, data_root)
-    nested = {k: {**base[k], **v} for k, v in choice.items() if isinstance(v, Mapping) and k in base}
+    nested = {
+        k: {**base[k], **v}
+        for k, v in choice.items()
+        if isinstance(v, Mapping) and isinstance(base.get(k), Mapping)
+    }
     return {**base, **choice, **nested, "name": base["name"]}
 
 

@@ -20,6 +20,7 @@ from ._building import (
     build_dataset,
     build_method,
     build_task,
+    build_task_for,
     build_transforms,
     describe_transforms,
 )
@@ -82,7 +83,7 @@ def run(
         keep_fields=keep_fields,  # type: ignore[arg-type]
     )
     source = build_dataset(dataset, data_root)
-    named_task = build_task(task, source.instance.task)
+    named_task = build_task_for(task, source.instance)
     changes = build_transforms(transforms)
     scored = _checked(transformed(source.instance, changes, seed=settings.seed))
     train = None if train_dataset is None else build_dataset(train_dataset, data_root)

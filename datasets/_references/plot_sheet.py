@@ -1,0 +1,165 @@
+"""Takes one plot's rows from a sheet, and puts them in the cloud's frame."""
+
+from dataclasses import dataclass, field, replace
+from typing import ClassVar
+
+import numpy as np
+
+from .._arrays import Array, Floats
+from .._cloud import METRES_PER_UNIT, Frame, PointCloud
+from .._errors import ConfigError, InputError
+from .._formats.sheets import Sheet, read_sheet
+from .._plan import plan_to_local
+from .kind import Place, Section, is_per_sample
+
+BOUNDS = ("xmin", "ymin", "xmax", "ymax")
+_METRES_PER_UNIT = {**METRES_PER_UNIT, "in": 0.0254}
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlotSheet(Section):
+    """``columns`` and ``units`` are keyed by role. A role's column is by default the one of its own name."""
+
+    position_roles: ClassVar[tuple[str, ...]] = BOUNDS
+    length_roles: ClassVar[tuple[str, ...]] = ()
+
+    file: str
+    columns: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for setting, given, known in (
+            ("columns", self.columns, ("plot", *self.position_roles, *self.length_roles)),
+            ("units", self.units, self.length_roles),
+            ("units", self.units.values(), _METRES_PER_UNIT),
+        ):
+            if unknown := sorted(set(given) - set(known)):
+                raise ConfigError(
+                    f"dataset.{self.key}.{setting} does not take '{unknown[0]}'. Use: {', '.join(known) or 'none'}."
+                )
+
+    @property
+    def file_templates(self) -> tuple[str, ...]:
+        return (self.file,)
+
+    def plot_rows(self, cloud: PointCloud, place: Place) -> Sheet:
+        """The plot's rows, with their ``shapes`` in local coordinates."""
+        sheet = read_sheet(place.path_of(self.file))
+        shared = not is_per_sample(self.file)
+        plot_column = self.column(sheet, "plot") if shared else None
+        if plot_column is not None:
+            sheet = _rows_named(sheet, plot_column, place)
+        sheet = replace(sheet, shapes=self._local_shapes(sheet, cloud.frame))
+        on_cloud = _touches(sheet.shapes, cloud)
+        if len(sheet) and not on_cloud.any():
+            raise InputError(
+                f"Nothing in {sheet.path} lies on the cloud '{place.name}'. Give both the same CRS and units, "
+                f"and check dataset.{self.key}.columns."
+            )
+        return sheet.select_rows(on_cloud) if shared and plot_column is None else sheet
+
+    def column(self, sheet: Sheet, role: str, *usual_names: str, required: bool = False) -> str | None:
+        names = (self.columns[role],) if role in self.columns else usual_names or (role,)
+        found = sheet.find_column(*names)
+        if found is None and (required or role in self.columns) and len(sheet):
+            raise InputError(
+                f"{sheet.path} has no column '{names[0]}'. Set dataset.{self.key}.columns.{role} to one of: "
+                f"{', '.join(sheet.cells)}."
+            )
+        return found
+
+    def lengths_m(self, sheet: Sheet, role: str) -> Floats:
+        """NaN where not measured, which sheets also write as 0 or as a negative code."""
+        column = self.column(sheet, role, role, f"{role}_m")
+        if column is None:
+            return np.full(len(sheet), np.nan)
+        lengths_m = sheet.numbers(column) * _METRES_PER_UNIT[self.units.get(role, "m")]
+        return np.where(lengths_m > 0, lengths_m, np.nan)
+
+    def _local_shapes(self, sheet: Sheet, frame: Frame) -> Array:
+        import shapely
+
+        if not len(sheet):
+            return np.empty(0, dtype=object)
+        shapes = self._shapes_from_columns(sheet, frame) if sheet.shapes is None else sheet.shapes
+        unplaced = ~np.isfinite(shapely.bounds(shapes)).all(axis=1)
+        _refuse_unplaced(sheet, unplaced)
+        if sheet.shapes is not None:
+            shapes = _in_crs_of(frame, shapes, sheet)
+        return np.asarray(shapely.transform(shapes, lambda plan: plan_to_local(frame, plan)))
+
+    def _shapes_from_columns(self, sheet: Sheet, frame: Frame) -> Array:
+        import shapely
+
+        usual = {role: role.replace("y", "z") if frame.up == "y" else role for role in self.position_roles}
+        columns = [self.column(sheet, role, name, required=True) for role, name in usual.items()]
+        values = np.array([sheet.numbers(str(column)) for column in columns])
+        _refuse_unplaced(sheet, ~np.isfinite(values).all(axis=0))
+        return np.asarray(shapely.box(*values) if self.position_roles == BOUNDS else shapely.points(*values))
+
+
+def polygon_corners(sheet: Sheet) -> tuple[Floats, ...]:
+    """The outer ring of each row. A shape in several parts gives its convex hull."""
+    import shapely
+
+    shapes = np.asarray(sheet.shapes)
+    if (flat := shapely.area(shapes) == 0).any():
+        raise InputError(
+            f"{sheet.path}, row {sheet.cells.index[flat][0] + 1} has no area. Give a box or a polygon."
+        )
+    whole = np.where(
+        shapely.get_num_geometries(shapes) == 1, shapely.get_geometry(shapes, 0), shapely.convex_hull(shapes)
+    )
+    return tuple(shapely.get_coordinates(ring) for ring in shapely.get_exterior_ring(whole))
+
+
+def _refuse_unplaced(sheet: Sheet, unplaced: Array) -> None:
+    if unplaced.any():
+        raise InputError(
+            f"{sheet.path}, row {sheet.cells.index[unplaced][0] + 1} has no position. Mend or remove it."
+        )
+
+
+def _rows_named(sheet: Sheet, column: str, place: Place) -> Sheet:
+    wanted = {_plot_key(place.plot), _plot_key(place.name)}
+    chosen = np.array([_plot_key(cell) in wanted for cell in sheet.cells[column]], dtype=bool)
+    if not chosen.any():
+        raise InputError(
+            f"{sheet.path} has no row whose {column} is '{place.plot}'; it has {sheet.cells[column].unique()[:6].tolist()}. "
+            "Set dataset.plot_pattern to pick the plot from the file's name, or add the file to dataset.exclude."
+        )
+    return sheet.select_rows(chosen)
+
+
+def _plot_key(text: str) -> str:
+    """01, 1 and 1.0 are one plot; 1.1 and 1.10 are two."""
+    whole = text.removesuffix(".0")
+    return str(int(whole)) if whole.isdecimal() else text.casefold()
+
+
+def _touches(shapes: Array | None, cloud: PointCloud) -> Array:
+    import shapely
+
+    extent = shapely.box(*cloud.xyz[:, :2].min(axis=0), *cloud.xyz[:, :2].max(axis=0))
+    return np.asarray(shapely.intersects(shapes, extent))
+
+
+def _in_crs_of(frame: Frame, shapes: Array, sheet: Sheet) -> Array:
+    """GeoJSON that names no CRS is in degrees by its standard, and often in the cloud's CRS in practice."""
+    import pyproj
+    import shapely
+
+    could_be_degrees = np.abs(shapely.total_bounds(shapes)).max() <= 180
+    if frame.crs_wkt is None or frame.up == "y" or (sheet.crs is None and not could_be_degrees):
+        return shapes
+    try:
+        source, target = pyproj.CRS(sheet.crs or "OGC:CRS84"), pyproj.CRS(frame.crs_wkt)
+        if source.is_engineering or target.is_engineering:
+            return shapes
+        transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    except pyproj.exceptions.ProjError as error:
+        raise InputError(
+            f"{sheet.path}: cannot convert its CRS ({error}). Export it in the cloud's CRS."
+        ) from error
+    return np.asarray(shapely.transform(shapes, lambda xy: np.column_stack(transformer.transform(*xy.T))))
