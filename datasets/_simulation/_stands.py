@@ -46,8 +46,8 @@ class StandType:
 
 STAND_TYPES: dict[Stand, StandType] = {
     "scrub": StandType(
-        kinds={"spreading": 0.9, "slender": 0.1}, height_m=(3.5, 7), height_spread=0.25, cover=(0.15, 0.5),
-        width=(1.3, 1.9), grouping=0.7, lower_per_ha=(0, 20), slope_deg=(0, 4), skirts=True,
+        kinds={"spreading": 0.9, "slender": 0.1}, height_m=(4, 9), height_spread=0.25, cover=(0.15, 0.5),
+        width=(1.2, 1.8), grouping=0.7, lower_per_ha=(0, 20), slope_deg=(0, 4), skirts=True,
     ),
     "groves": StandType(
         kinds={"spreading": 0.75, "slender": 0.25}, height_m=(8, 18), height_spread=0.22, cover=(0.25, 0.7),
@@ -58,8 +58,8 @@ STAND_TYPES: dict[Stand, StandType] = {
         cover=(0.9, 1.4), width=(0.85, 1.15), grouping=0.0, lower_per_ha=(30, 150), slope_deg=(0, 20),
     ),
     "boreal": StandType(
-        kinds={"spruce": 0.5, "slender": 0.35, "pine": 0.15}, height_m=(17, 26), height_spread=0.14,
-        cover=(0.8, 1.3), width=(0.7, 0.9), grouping=0.1, lower_per_ha=(100, 350), slope_deg=(0, 8),
+        kinds={"spruce": 0.4, "slender": 0.45, "pine": 0.15}, height_m=(19, 28), height_spread=0.11,
+        cover=(0.8, 1.3), width=(0.8, 1.0), grouping=0.1, lower_per_ha=(80, 280), slope_deg=(0, 8),
     ),
     "mountain": StandType(
         kinds={"spruce": 0.65, "slender": 0.35}, height_m=(16, 26), height_spread=0.25, cover=(0.6, 1.1),
@@ -100,9 +100,9 @@ def plant_stand(stand: StandType, side_m: float, rng: np.random.Generator) -> li
             height_m=height_m,
             # Crowns widen more slowly than trees grow tall.
             crown_radius=form.crown_radius * width * (height_m / 12) ** -0.25,
-            crown_base=form.crown_base * (0.5 if stand.skirts else 1.0),
+            clump_radius=max(form.clump_radius, 0.2),
         )
-        return Planting(kind=kind, form=form, xy=np.zeros(2))
+        return Planting(kind=kind, form=_in_light(form, stand.skirts), xy=np.zeros(2))
 
     upper, uncovered_m2 = [], rng.uniform(*stand.cover) * side_m**2
     while uncovered_m2 > 0:
@@ -112,6 +112,21 @@ def plant_stand(stand: StandType, side_m: float, rng: np.random.Generator) -> li
     lower = [draw(typical_m * rng.uniform(0.2, 0.6)) for _ in range(lower_count)]
     trees = sorted(upper + lower, key=lambda tree: -tree.form.height_m)
     return _placed(trees, stand.grouping, side_m, rng)
+
+
+def _in_light(form: Form, from_the_side: bool) -> Form:
+    """Side light keeps crowns deep and full. In a closed stand broadleaves hold a dense, shallow one."""
+    if form.whorled:
+        return replace(form, crown_base=form.crown_base * (0.5 if from_the_side else 1.0))
+    if from_the_side:
+        return replace(
+            form,
+            crown_base=0.35 * form.crown_base,
+            hollowness=0.3 * form.hollowness,
+            flatness=0.4 * form.flatness,
+            lumpiness=0.7 * form.lumpiness,
+        )
+    return replace(form, crown_base=0.35 + 0.65 * form.crown_base, leaf_area_index=form.leaf_area_index + 1)
 
 
 def _placed(

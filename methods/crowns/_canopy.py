@@ -70,7 +70,12 @@ def canopy_points(
     indices = indices[np.lexsort(cloud.xyz[indices].T[::-1])]
     points = np.column_stack([cloud.xyz[indices, :2], heights_m[indices]])
     return Canopy(
-        cloud=cloud, indices=indices, points=points, heights_m=heights_m, terrain=terrain, ground_source=source
+        cloud=cloud,
+        indices=indices,
+        points=points,
+        heights_m=heights_m,
+        terrain=terrain,
+        ground_source=source,
     )
 
 

@@ -9,6 +9,7 @@ from .cells import lowest_per_cell, separate_patches
 _CELL_M = 0.5
 _MOST_NODES = 16_000_000
 _GROUND_SPACING_M = 1.0
+_SLOPE_POINTS, _SLOPE_REACH_M = 12, 3.0
 
 
 def heights_above_ground(xyz: Floats, is_ground: Bools) -> tuple[Floats, Terrain]:
@@ -35,10 +36,10 @@ def heights_above_ground(xyz: Floats, is_ground: Bools) -> tuple[Floats, Terrain
 def terrain_through(ground: Floats, covering: Floats, cell_m: float = _CELL_M) -> Terrain:
     """A grid under all of ``covering``, linear between the lowest ground points of each square metre.
 
-    Beyond the outermost ground points the level of the nearest one holds.
+    Beyond the outermost ground points their slope goes on for 3 m, and then the level holds.
     """
     from scipy.interpolate import LinearNDInterpolator
-    from scipy.spatial import KDTree, QhullError
+    from scipy.spatial import QhullError
 
     corner, span_m = covering[:, :2].min(axis=0), np.ptp(covering[:, :2], axis=0)
     cell_m = max(cell_m, float(np.sqrt(span_m.prod() / _MOST_NODES)))
@@ -50,5 +51,20 @@ def terrain_through(ground: Floats, covering: Floats, cell_m: float = _CELL_M) -
     except QhullError:  # fewer than three points, or all in a line
         z = np.full(len(nodes), np.nan)
     outside = np.isnan(z)
-    z[outside] = ground[KDTree(ground[:, :2]).query(nodes[outside])[1], 2]
+    z[outside] = _extrapolated(ground, nodes[outside])
     return Terrain(z=z.reshape(rows, columns), corner_xy=tuple(corner), cell_m=cell_m)
+
+
+def _extrapolated(ground: Floats, xy: Floats) -> Floats:
+    from scipy.spatial import KDTree
+
+    search = KDTree(ground[:, :2])
+    distance_m, nearest = search.query(xy)
+    rim, row = np.unique(nearest, return_inverse=True)
+    around = ground[search.query(ground[rim, :2], range(1, min(_SLOPE_POINTS, len(ground)) + 1))[1]]
+    around -= around.mean(axis=1, keepdims=True)
+    moments = np.einsum("nki,nkj->nij", around, around)
+    # The added diagonal keeps the ground level across a line of points.
+    gradient = np.linalg.solve(moments[:, :2, :2] + 0.5 * np.eye(2), moments[:, :2, 2:])[row, :, 0]
+    rise_m = (gradient * (xy - ground[nearest, :2])).sum(axis=1)
+    return np.asarray(ground[nearest, 2] + rise_m * _SLOPE_REACH_M / np.maximum(distance_m, _SLOPE_REACH_M))
