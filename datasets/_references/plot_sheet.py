@@ -125,8 +125,9 @@ def _rows_named(sheet: Sheet, column: str, place: Place) -> Sheet:
     wanted = {_plot_key(place.plot), _plot_key(place.name)}
     chosen = np.array([_plot_key(cell) in wanted for cell in sheet.cells[column]], dtype=bool)
     if not chosen.any():
+        plots = sheet.cells[column].unique()[:6].tolist()
         raise InputError(
-            f"{sheet.path} has no row whose {column} is '{place.plot}'; it has {sheet.cells[column].unique()[:6].tolist()}. "
+            f"{sheet.path} has no row whose {column} is '{place.plot}'; it has {plots}. "
             "Set dataset.plot_pattern to pick the plot from the file's name, or add the file to dataset.exclude."
         )
     return sheet.select_rows(chosen)

@@ -54,7 +54,7 @@ def _is_missing(values: Array) -> Bools:
         return matches_codes(values, _MISSING_WORDS)
     size = np.abs(values.astype(np.float64))
     # As float32 the extreme integers round to powers of two.
-    integers = np.float32(_MISSING_INTEGERS) if values.dtype == np.float32 else _MISSING_INTEGERS
+    integers = np.array(_MISSING_INTEGERS, dtype=np.float32 if values.dtype == np.float32 else np.int64)
     return np.asarray(~(size < _HUGE) | ((size > 0) & (size < _TINY)) | np.isin(values, integers))
 
 

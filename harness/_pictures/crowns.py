@@ -112,7 +112,7 @@ def _draw_trees(axes: Axes, cloud: PointCloud, shown: Ints, trees: Trees) -> Non
         palette = colormaps["turbo"](0.08 + 0.88 * (np.arange(len(trees.table) + 1) * 0.618034 % 1))
         palette[-1] = to_rgba(NEUTRAL)
         colours = palette[row_of_point(trees)[shown]]
-        axes.scatter(*cloud.xyz[shown, :2].T, c=colours, s=_dot_area(shown), linewidths=0)
+        axes.scatter(cloud.xyz[shown, 0], cloud.xyz[shown, 1], c=colours, s=_dot_area(shown), linewidths=0)
     size = float(np.clip(100 / np.sqrt(len(trees.table) + 1), 1, 5))
     axes.plot(*positions(trees).T, ".", color="black", markersize=size)
 
@@ -124,5 +124,5 @@ def _rings(trees: Trees, as_boxes: bool) -> Sequence[Floats]:
 
 
 def _outlines(rings: Sequence[Floats], chosen: Bools, colour: str, style: str) -> PolyCollection:
-    drawn = [rings[row] for row in np.flatnonzero(chosen)]
+    drawn = [rings[row] for row in np.flatnonzero(chosen).tolist()]
     return PolyCollection(drawn, facecolors="none", edgecolors=colour, linestyles=style, linewidths=1.2)
