@@ -55,7 +55,7 @@ class Watershed(Method):
         covered = np.isfinite(heights_m)
         smooth_m = gaussian_filter(np.where(covered, heights_m, 0), self.smoothing_m / self.cell_m)
         tops = self._tops(np.where(covered, smooth_m, -np.inf))
-        crowns = watershed(-smooth_m, tops, mask=covered, connectivity=2)  # type: ignore[no-untyped-call,unused-ignore]
+        crowns = watershed(-smooth_m, tops, mask=covered, connectivity=2)
         return np.asarray(crowns[tuple(cells.T)])
 
     def _height_model(self, points: Floats, cells: Ints) -> Floats:

@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 
@@ -104,7 +105,7 @@ def _load_library() -> None:
 @contextmanager
 def _silenced() -> Iterator[None]:
     """The library prints its progress from C++, past ``sys.stdout``."""
-    with _stdout_lock, open(os.devnull, "wb") as nowhere:
+    with _stdout_lock, Path(os.devnull).open("wb") as nowhere:
         saved = os.dup(_STDOUT)
         os.dup2(nowhere.fileno(), _STDOUT)
         try:

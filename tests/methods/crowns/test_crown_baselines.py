@@ -18,7 +18,7 @@ def orchard(rows, flat_above_m=np.inf):
 @both
 def test_each_of_289_cones_is_one_tree(method):
     xyz = orchard(17)
-    trees = method.predict(PointCloud(xyz + [0, 0, 300], fields={"ground": xyz[:, 2] == 0}))
+    trees = method.predict(PointCloud(np.add(xyz, [0, 0, 300]), fields={"ground": xyz[:, 2] == 0}))
     assert len(trees.table) == 289
     assert np.allclose(trees.table[["x", "y"]] % 6, 3)
     assert np.allclose(trees.table["height_m"], 10)
