@@ -46,5 +46,5 @@ class Terrain:
         grid = type(self)(
             z=np.zeros((rows, columns)), corner_xy=tuple(turned.min(axis=0)), cell_m=self.cell_m
         )
-        grid.z.flat = self.z_at(grid._nodes_xy() @ turn)
+        grid.z[:] = self.z_at(grid._nodes_xy() @ turn).reshape(rows, columns)
         return grid
