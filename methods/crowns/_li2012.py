@@ -39,7 +39,7 @@ class Li2012(Method):
     spacing_m: Distance = 1.5
     tall_spacing_m: Distance = 2.0
     tall_height_m: NonNegativeFloat = 15.0
-    min_height_m: NonNegativeFloat = 2.0
+    min_height_m: NonNegativeFloat = 1.0
     ground: Ground = "auto"
 
     def predict(self, cloud: PointCloud) -> Trees:

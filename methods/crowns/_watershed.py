@@ -33,7 +33,7 @@ class Watershed(Method):
     smoothing_m: Annotated[float, Field(ge=0, le=10)] = 0.5
     top_radius_m: Annotated[float, Field(ge=0, le=20)] = 1.5
     top_radius_per_m: Annotated[float, Field(ge=0, le=1)] = 0.03
-    min_height_m: NonNegativeFloat = 2.0
+    min_height_m: NonNegativeFloat = 1.0
     ground: Ground = "auto"
 
     def predict(self, cloud: PointCloud) -> Trees:
