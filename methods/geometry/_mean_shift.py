@@ -16,7 +16,7 @@ _SETTLED_M = 0.1
 _MOST_STEPS = 100
 # In bandwidths, each axis by its own: seeds this close have met on the way, or share a mode at the end.
 _MEETING = 0.1
-_SAME_MODE = 0.3
+_SAME_MODE = 1.0
 
 
 def mean_shift_step(

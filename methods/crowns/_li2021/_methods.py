@@ -61,7 +61,7 @@ class MeanShift(_OnSupervoxels):
     """
 
     bandwidth_m: PositiveFloat = 1.5
-    vertical_bandwidth_m: PositiveFloat = 10.0
+    vertical_bandwidth_m: PositiveFloat = 12.0
 
     def predict(self, cloud: PointCloud) -> Trees:
         canopy = self._canopy(cloud)
@@ -90,11 +90,11 @@ class Li2021(_OnSupervoxels):
         model: From ``treebench train``. None is the shipped one, which learned from simulated plots.
     """
 
-    bandwidth_m: PositiveFloat = 3.0
+    bandwidth_m: PositiveFloat = 2.5
     bandwidth_step_m: PositiveFloat = 0.5
-    min_bandwidth_m: PositiveFloat = 1.0
-    vertical_bandwidth_m: PositiveFloat = 12.0
-    vertical_step_m: NonNegativeFloat = 1.0
+    min_bandwidth_m: PositiveFloat = 1.5
+    vertical_bandwidth_m: PositiveFloat = 16.0
+    vertical_step_m: NonNegativeFloat = 2.0
     parts: Literal["both", "split", "merge"] = "both"
     seed: NonNegativeInt = 0
     model: Model | None = None

@@ -14,7 +14,7 @@ from ._supervoxels import supervoxels
 
 # In point spacings: the side of the squares that count occupied area, and the reach of a contact.
 _CELL_SPACINGS = 1.5
-_CONTACT_SPACINGS = 3.0
+_CONTACT_SPACINGS = 5.0
 # Spacing comes from the number of points in the occupied squares of this side.
 _DENSITY_CELL_M = 1.0
 
