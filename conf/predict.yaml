@@ -10,7 +10,7 @@ model: null
 data_root: ${oc.env:TREEBENCH_DATA,null}
 seed: 0
 device: auto
-pictures: true
+pictures: 20
 keep_fields: []
 read: {}
 tracking:

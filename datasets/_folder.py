@@ -3,6 +3,7 @@
 import glob
 import hashlib
 import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -14,7 +15,7 @@ from pydantic import Field
 
 from ._cloud import PointCloud
 from ._dataset import Dataset, Sample, digest_of
-from ._errors import ConfigError, InputError
+from ._errors import ConfigError, InputError, TreebenchWarning
 from ._formats.reading import READER_OF_SUFFIX, read_cloud, read_scan
 from ._formats.records import ReadOptions
 from ._label_codes import Codes, decode_labels, field_name, label_of_class, task_of_classes
@@ -121,7 +122,8 @@ class FolderDataset(Parameters, Dataset):
         if self.flat_ground_percentile is not None:
             read["flat_ground_percentile"] = self.flat_ground_percentile
         if not self._sections:
-            return digest_of(contents, self.label_column, self.labels, read)
+            codes = {k: v if isinstance(v, tuple) else (v,) for k, v in (self.labels or {}).items()}
+            return digest_of(contents, self.label_column, codes, read)
         place = self._place_of(name)
         sheets = [_file_digest(place.path_of(template)) for template in self._reference_templates]
         settings = {section.key: section.digested_settings() for section in self._sections}
@@ -172,6 +174,7 @@ class FolderDataset(Parameters, Dataset):
             raise ConfigError(
                 f"Give dataset.glob and dataset.exclude relative to dataset.root: {error}."
             ) from None
+        paths = {path for path in paths if not path.is_file() or self._relative_name(path) not in excluded}
         paths -= self._reference_files()
         clouds = sorted(
             p for p in paths if p.suffix.lower() in READER_OF_SUFFIX and not p.name.startswith(".")
@@ -256,6 +259,9 @@ class FolderDataset(Parameters, Dataset):
             normalized=self.read.normalized,
         )
         labels = [label_of_class(self._class_of(path), self.task) for path in files]
+        if not {0, 1} <= set(labels):
+            message = f"{files[0]} has no file of the other class beside it. Check its name and dataset.class_files."
+            warnings.warn(message, TreebenchWarning, stacklevel=2)
         return cloud, PointLabels(np.repeat(labels, [len(part) for part in parts]))
 
 

@@ -5,11 +5,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..datasets import Dataset
 from ..datasets._formats.atomic import write_text
 from ._blinding import Blinding
 from ._building import Named
@@ -17,10 +15,10 @@ from ._configs import Config
 from ._console import warn, with_progress
 from ._evaluation import Outcome, evaluate
 from ._fitting import Fold
-from ._provenance import dataset_digest, versions
+from ._labelled_data import LabelledData
+from ._provenance import versions
 from ._records import Run, file_name, new_folder, save_run
 from ._summary import POOLED, sample_table, summarise
-from ._tasks.task import Task
 from ._tracking import Tracker
 
 
@@ -37,8 +35,7 @@ class Entrant:
 
 @dataclass(frozen=True, kw_only=True)
 class Benchmark:
-    task: Named[Task]
-    dataset: Named[Dataset]
+    data: LabelledData
     blinding: Blinding
     config: Config
     pictures: int
@@ -57,17 +54,9 @@ class Benchmark:
                 yardsticks.append(runs[position])
         return [runs[position] for position in sorted(runs)]
 
-    @cached_property
-    def _digest(self) -> str:
-        return dataset_digest(self.dataset.instance)
-
-    @property
-    def _simulated_mark(self) -> str:
-        return " (simulated)" if self.dataset.instance.simulated else ""
-
     def _run_one(self, entrant: Entrant, yardsticks: Sequence[Run]) -> Run:
         config = {"method": entrant.method.config, **self.config}
-        name = f"{entrant.label} on {self.dataset.name}{self._simulated_mark}"
+        name = f"{entrant.label} on {self.data.name}{self.data.simulated_mark}"
         with self.tracker.started(name, config) if self.tracker else contextlib.nullcontext("") as run_id:
             started = datetime.now(UTC)
             outcomes = self._outcomes(entrant)
@@ -85,7 +74,7 @@ class Benchmark:
 
     def _outcomes(self, entrant: Entrant) -> list[Outcome]:
         """Keeps the results of only the worst few, for their pictures."""
-        dataset = self.dataset.instance
+        dataset = self.data.dataset
         outcomes: list[Outcome] = []
         worst: list[Outcome] = []
         stream = evaluate(entrant.method.instance, dataset, entrant.folds, self.blinding)
@@ -97,7 +86,7 @@ class Benchmark:
         return outcomes + worst
 
     def _rank(self, outcome: Outcome) -> tuple[float, int]:
-        task = self.task.instance
+        task = self.data.task.instance
         score = task.metrics(outcome.counts).get(task.headline[0].removeprefix(POOLED), math.nan)
         return math.inf if math.isnan(score) else score, outcome.index
 
@@ -109,8 +98,8 @@ class Benchmark:
         outcomes: list[Outcome],
         yardsticks: Sequence[Run],
     ) -> Run:
-        task = self.task.instance
-        samples = sample_table(task, self.dataset.instance, outcomes)
+        task = self.data.task.instance
+        samples = sample_table(task, self.data.dataset, outcomes)
         summary = summarise(task, samples)
         for baseline in yardsticks:
             for metric in set(task.headline) & set(summary) & set(baseline.summary):
@@ -123,23 +112,23 @@ class Benchmark:
                 f"'{entrant.label}' was fitted on the groups of {count} scored samples. Do not cite this score."
             )
         return Run(
-            task=self.task.name,
-            dataset=self.dataset.name,
+            task=self.data.task.name,
+            dataset=self.data.name,
             method=entrant.label,
             is_baseline=not entrant.requested,
-            simulated=self.dataset.instance.simulated,
+            simulated=self.data.dataset.simulated,
             protocol=" and ".join(sorted({outcome.protocol for outcome in outcomes} - {""})),
-            dataset_digest=self._digest,
+            dataset_digest=self.data.digest,
             started=started.isoformat(timespec="milliseconds"),
             config=config,
             versions=versions(),
             summary=dict(sorted(summary.items())),
             samples=samples,
-            folder=new_folder(self.output / "runs", started, f"{self.dataset.name}-{entrant.method.name}"),
+            folder=new_folder(self.output / "runs", started, f"{self.data.name}-{entrant.method.name}"),
         )
 
     def _save_evidence(self, run: Run, outcomes: list[Outcome]) -> None:
-        dataset = self.dataset.instance
+        dataset = self.data.dataset
         traces = [f"{dataset.names[outcome.index]}\n{outcome.trace}" for outcome in outcomes if outcome.error]
         if traces:
             write_text(run.folder / "errors.txt", "\n".join(traces))
@@ -147,10 +136,8 @@ class Benchmark:
             from ._pictures.canvas import save_figure
 
             sample = dataset[outcome.index]
-            metric = self.task.instance.headline[0].removeprefix(POOLED)
-            title = (
-                f"{run.method} on {sample.name}{self._simulated_mark}: {metric} {self._rank(outcome)[0]:.3f}"
-            )
+            metric = self.data.task.instance.headline[0].removeprefix(POOLED)
+            title = f"{run.method} on {sample.name}{self.data.simulated_mark}: {metric} {self._rank(outcome)[0]:.3f}"
             (run.folder / "pictures").mkdir(exist_ok=True)
-            figure = self.task.instance.draw(sample.cloud, outcome.result, sample.reference, title)
+            figure = self.data.task.instance.draw(sample.cloud, outcome.result, sample.reference, title)
             save_figure(figure, run.folder / "pictures" / f"{place}-{file_name(sample.name)}.png")

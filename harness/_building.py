@@ -13,7 +13,7 @@ from ..datasets._transforms import Transform
 from ..datasets._views import DatasetView
 from ..methods import Model
 from ._catalog import choices_hint, config_names, shipped_config
-from ._configs import Config, class_path, describe, find_config, plain, resolved
+from ._configs import Config, class_path, describe, find_config, merged, plain, resolved
 from ._model_sources import load_model, open_model
 from ._tasks.task import Task
 
@@ -37,9 +37,7 @@ class Named(Generic[T]):
 
 def load_dataset(name: str | Path, /, *, data_root: str | Path | None = None, **parameters: Any) -> Dataset:
     """The dataset of a shipped name, a YAML file or a class path, with ``parameters`` changed."""
-    return build_dataset(
-        {**resolved(find_config("dataset", name), data_root), **parameters}, data_root
-    ).instance
+    return build_dataset(merged(_full_config("dataset", name, "", data_root), parameters), data_root).instance
 
 
 def load_method(name: str | Path, /, **parameters: Any) -> Any:
@@ -70,14 +68,20 @@ def build_task_for(choice: Choice | None, dataset: Dataset) -> Named[Task]:
     return build_task({**(getattr(source, "scoring", None) or {}), **chosen}, dataset.task)
 
 
-def build_dataset(choice: Choice | Dataset, data_root: str | Path | None) -> Named[Dataset]:
+def build_dataset(
+    choice: Choice | Dataset, data_root: str | Path | None, read: Mapping[str, Any] | None = None
+) -> Named[Dataset]:
     if isinstance(choice, Dataset):
-        return _named("dataset", choice)
+        if read:
+            raise ConfigError("With a dataset object, give the reading options to its constructor.")
+        return _named_dataset(choice)
     if not isinstance(choice, str | Path | Mapping):
         raise ConfigError(
             f"A dataset is a name, a config or a treebench.datasets.Dataset, not {type(choice).__name__}."
         )
     config = _full_config("dataset", choice, "folder", data_root)
+    if read:
+        config = merged(config, {"read": read})
     if config["name"] == "folder" and "root" in config:
         config["name"] = Path(str(config["root"])).absolute().name
     dataset = _build("dataset", config)
@@ -104,6 +108,10 @@ def build_method(
         raise ConfigError("With a method object, give the model to its constructor: model=load_model(...).")
     else:
         method = _named("method", choice)
+    if device != "auto":
+        from ..methods.geometry._devices import backend_for
+
+        backend_for(device)  # a wrong device is bad usage, not a failure of each sample
     if isinstance(method.instance, type) or not callable(getattr(method.instance, "predict", None)):
         raise ConfigError(f"'{method.name}' is not a method: give an object that has predict(cloud).")
     return method
@@ -111,6 +119,8 @@ def build_method(
 
 def build_transforms(choice: Mapping[str, Any] | Sequence[Transform]) -> list[Transform]:
     if not isinstance(choice, Mapping):
+        if not all(map(callable, choice)):
+            raise ConfigError("Give transforms as a list of objects, or as in {'thin': {'keep': 0.5}}.")
         return list(choice)
     for name, parameters in choice.items():
         if name not in _TRANSFORM_OF_NAME:
@@ -180,12 +190,7 @@ def _full_config(
     if "_target_" in choice:
         return {"name": str(choice["_target_"]).rpartition(".")[2], **choice}
     base = _full_config(group, choice.get("name", fallback), fallback, data_root)
-    nested = {
-        k: {**base[k], **v}
-        for k, v in choice.items()
-        if isinstance(v, Mapping) and isinstance(base.get(k), Mapping)
-    }
-    return {**base, **choice, **nested, "name": base["name"]}
+    return {**merged(base, choice), "name": base["name"]}
 
 
 def _build(group: str, config: Config, inherited: Mapping[str, Any] | None = None) -> Named[Any]:
@@ -209,6 +214,29 @@ def _import_class(path: str) -> type:
     if not isinstance(owner, type):
         raise ConfigError(f"{path} is not a class. Name the class itself.")
     return owner
+
+
+def _named_dataset(dataset: Dataset) -> Named[Dataset]:
+    """A subset or transformed copy is recorded without a class, since no config can make it again."""
+    if not isinstance(dataset, DatasetView):
+        return _named("dataset", dataset)
+    source = _named_dataset(dataset.source)
+    name = f"derived from {source.name.removeprefix('derived from ')}"
+    changes = describe_transforms(dataset.transforms)
+    return Named(
+        name,
+        dataset,
+        {"name": name, "source": source.config, "samples": list(dataset.names), "transforms": changes},
+    )
+
+
+def as_settings(owner: type[T], value: T | Mapping[str, Any] | None, key: str) -> T:
+    """The dataclass itself, from one, from a mapping of its fields, or from its defaults."""
+    if isinstance(value, owner):
+        return value
+    if not isinstance(value, Mapping | None):
+        raise ConfigError(f"{key}={value!r} is not valid. Give a {owner.__name__}, or a dict of its fields.")
+    return instantiate(owner, value or {}, key)
 
 
 def _named(group: str, instance: T) -> Named[T]:

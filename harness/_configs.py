@@ -58,9 +58,24 @@ def read_config_file(path: Path) -> Config:
         raise ConfigError(f"Cannot read the config {path}: {error}") from None
     if not isinstance(config, dict):
         raise ConfigError(f"{path} must hold 'key: value' lines.")
-    if "root" in config and "${" not in str(config["root"]):
-        config["root"] = escaped(str(path.parent / Path(str(config["root"])).expanduser()))
-    return config
+    return anchored_root(config, path.parent)
+
+
+def anchored_root(config: Config, folder: Path) -> Config:
+    """A relative ``root`` counts from the folder of the file that gives it."""
+    if "root" not in config or "${" in str(config["root"]):
+        return config
+    return {**config, "root": escaped(str(folder / Path(str(config["root"])).expanduser()))}
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Config:
+    """Nested settings are changed one by one, as on the command line."""
+    nested = {
+        k: merged(base[k], v)
+        for k, v in changes.items()
+        if isinstance(v, Mapping) and isinstance(base.get(k), Mapping)
+    }
+    return {**base, **changes, **nested}
 
 
 def escaped(text: str) -> str:

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.markup import escape
 from rich.progress import MofNCompleteColumn, Progress
 
-from ..datasets import TreebenchWarning
+from ..datasets import TreebenchError, TreebenchWarning
 
 T = TypeVar("T")
 
@@ -20,6 +20,10 @@ def with_progress(items: Iterable[T], total: int, description: str) -> Iterable[
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with Progress(*columns, console=console, transient=True, disable=hidden) as progress:
         yield from progress.track(items, total, description=escape(description))
+
+
+def reason(error: BaseException) -> str:
+    return str(error) if isinstance(error, TreebenchError) else f"{type(error).__name__}: {error}"
 
 
 def warn(message: str) -> None:

@@ -2,7 +2,6 @@
 
 import contextlib
 import traceback
-from collections import OrderedDict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from ..datasets import Dataset, Result, Sample, TreebenchError
-from ..datasets._views import DatasetView
+from ..methods import Model
 from ._blinding import Blinding
+from ._console import reason
 from ._fitting import Fold, fitted
 from ._measuring import Cost, measured
+from ._provenance import sample_digests
 
 _WARM_UP_POINTS = 3_000
-_REMEMBERED_POINTS = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,16 @@ def evaluate(method: Any, dataset: Dataset, folds: Sequence[Fold], blinding: Bli
         except Exception as error:
             ready = _FailedFit(error)
         seen = {*getattr(ready, "training_groups", ()), *(fold.train.groups if fold.train else ())}
+        seen_digests = {*_training_digests(ready), *(sample_digests(fold.train) if fold.train else ())}
         for index in fold.test_indices:
             outcome = evaluate_sample(ready, dataset, index, blinding)
-            yield replace(outcome, seen_in_training=dataset.groups[index] in seen)
+            is_copy = bool(seen_digests and outcome.counts) and dataset.sample_digest(index) in seen_digests
+            yield replace(outcome, seen_in_training=dataset.groups[index] in seen or is_copy)
+
+
+def _training_digests(method: Any) -> list[str]:
+    model = getattr(method, "model", None)
+    return list(model.details.get("sample_digests", [])) if isinstance(model, Model) else []
 
 
 def evaluate_sample(method: Any, dataset: Dataset, index: int, blinding: Blinding) -> Outcome:
@@ -71,10 +78,6 @@ def evaluate_sample(method: Any, dataset: Dataset, index: int, blinding: Blindin
     return outcome
 
 
-def reason(error: BaseException) -> str:
-    return str(error) if isinstance(error, TreebenchError) else f"{type(error).__name__}: {error}"
-
-
 @dataclass(frozen=True)
 class _FailedFit:
     error: Exception
@@ -94,17 +97,3 @@ def _warm_up(method: Any, sample: Sample, blinding: Blinding) -> None:
     cloud, _ = blinding.hide(sample.cloud)
     with contextlib.suppress(Exception):
         method.predict(cloud.select_points(np.arange(min(len(cloud), _WARM_UP_POINTS))))
-
-
-@dataclass(frozen=True)
-class RememberedDataset(DatasetView):
-    """Keeps recent samples in memory, since every method and fold asks for them again."""
-
-    samples: OrderedDict[int, Sample] = field(default_factory=OrderedDict, repr=False)
-
-    def load(self, index: int) -> Sample:
-        sample = self.samples.pop(index, None) or super().load(index)
-        self.samples[index] = sample
-        while sum(len(each.cloud) for each in self.samples.values()) > _REMEMBERED_POINTS:
-            self.samples.popitem(last=False)
-        return sample

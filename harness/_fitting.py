@@ -4,8 +4,9 @@ import copy
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ..datasets import ConfigError, Dataset, folds_by_group
+from ..datasets import ConfigError, Dataset, InputError, folds_by_group, subset
 from ._blinding import Blinding
+from ._console import reason, warn
 
 FitMode = bool | Literal["auto"]
 
@@ -44,5 +45,20 @@ def fitted(method: Any, train: Dataset, blinding: Blinding) -> Any:
             f"{type(method).__name__} learns nothing. Leave train_dataset out, or choose another method."
         )
     fresh = copy.deepcopy(method)
-    result = fresh.fit(blinding.training_set(train))
+    result = fresh.fit(blinding.training_set(_readable(train)))
     return fresh if result is None else result
+
+
+def _readable(train: Dataset) -> Dataset:
+    """One bad file must not fail every sample of the other folds."""
+    indices = []
+    for index, name in enumerate(train.names):
+        try:
+            train[index]
+        except Exception as error:
+            warn(f"'{name}' is left out of training: {reason(error)}")
+        else:
+            indices.append(index)
+    if not indices:
+        raise InputError("No training sample can be read. Mend the faults above.")
+    return subset(train, indices)

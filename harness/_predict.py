@@ -1,7 +1,7 @@
 """`treebench predict`: runs one method on unlabelled files."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,10 +14,9 @@ from ..datasets._formats.reading import read_scan
 from ..datasets._parameters import Parameters
 from ..methods import Model
 from ._blinding import Blinding
-from ._building import Choice, build_dataset, build_method, build_task
+from ._building import Choice, as_settings, build_dataset, build_method, build_task
 from ._configs import Config, plain
-from ._console import with_progress
-from ._evaluation import reason
+from ._console import reason, with_progress
 from ._fitting import fitted
 from ._model_sources import open_model
 from ._output_names import RECEIPT_SUFFIX, list_inputs, output_stems
@@ -42,7 +41,7 @@ class Prediction:
 class PredictSettings(Parameters):
     seed: NonNegativeInt
     device: str
-    pictures: bool
+    pictures: NonNegativeInt
     keep_fields: tuple[str, ...]
 
 
@@ -55,12 +54,12 @@ def predict(
     model: str | Path | Model | None = None,
     train_dataset: Choice | Dataset | None = None,
     data_root: str | Path | None = None,
-    read: ReadOptions | None = None,
+    read: ReadOptions | Mapping[str, Any] | None = None,
     seed: int = 0,
     device: str = "auto",
-    pictures: bool = True,
+    pictures: int = 20,
     keep_fields: Sequence[str] = (),
-    tracking: Tracking | None = None,
+    tracking: Tracking | Mapping[str, Any] | None = None,
 ) -> list[Prediction]:
     """Runs a method on a file, or on each cloud in a folder, and writes the results into ``output``.
 
@@ -68,10 +67,10 @@ def predict(
     if no file can be used at all, ``InputError`` is raised.
     """
     settings = PredictSettings(seed=seed, device=device, pictures=pictures, keep_fields=keep_fields)  # type: ignore[arg-type]
-    read = read or ReadOptions()
+    read = as_settings(ReadOptions, read, "read")
     train = None if train_dataset is None else build_dataset(train_dataset, data_root)
     named_task = build_task(task, train.instance.task if train else None)
-    store = store_uri(tracking or Tracking(), Path("results"))
+    store = store_uri(as_settings(Tracking, tracking, "tracking"), Path("results"))
     given = None if model is None else open_model(model, store)
     named = build_method(
         method, named_task.name, seed=settings.seed, device=settings.device, model=given, store=store
@@ -84,10 +83,15 @@ def predict(
     if train:
         config["train_dataset"] = train.config
 
-    predictions, unusable = [], 0
+    predictions: list[Prediction] = []
+    unusable = 0
     for path, stem in with_progress(zip(inputs, stems, strict=True), len(inputs), named.name):
         try:
-            predictions.append(_predict_file(path, stem, ready, blinding, read, config))
+            predictions.append(
+                _predict_file(
+                    path, stem, ready, blinding, read, config, draw=len(predictions) < settings.pictures
+                )
+            )
         except ConfigError:
             raise
         except Exception as error:
@@ -102,7 +106,7 @@ def predict(
 
 
 def _predict_file(
-    path: Path, stem: Path, method: Any, blinding: Blinding, read: ReadOptions, config: Config
+    path: Path, stem: Path, method: Any, blinding: Blinding, read: ReadOptions, config: Config, *, draw: bool
 ) -> Prediction:
     task = blinding.task
     scan = read_scan(path, read)
@@ -118,7 +122,7 @@ def _predict_file(
     write_text(with_suffix(stem, RECEIPT_SUFFIX), json.dumps(receipt, indent=1, ensure_ascii=False))
     files = [*task.export(scan, result, stem), with_suffix(stem, RECEIPT_SUFFIX)]
     description = f"{len(scan.cloud):,} points, {task.describe(result)}"
-    if config["pictures"]:
+    if draw:
         from ._pictures.canvas import save_figure
 
         files.append(with_suffix(stem, ".png"))

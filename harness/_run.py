@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, NonNegativeInt
 
-from ..datasets import ConfigError, Dataset, InputError, transformed
+from ..datasets import ConfigError, Dataset, InputError
 from ..datasets._formats.atomic import writable_folder
 from ..datasets._parameters import Parameters
 from ..datasets._transforms import Transform
@@ -17,18 +17,14 @@ from ._blinding import Blinding
 from ._building import (
     Choice,
     Named,
-    build_dataset,
+    as_settings,
     build_method,
-    build_task,
-    build_task_for,
-    build_transforms,
-    describe_transforms,
 )
 from ._catalog import shipped_config
 from ._configs import flattened, plain
-from ._console import warn
-from ._evaluation import RememberedDataset
+from ._console import reason, warn
 from ._fitting import FitMode, plan_folds
+from ._labelled_data import LabelledData, labelled_data
 from ._model_sources import open_model
 from ._records import Run
 from ._tracking import Tracker, Tracking, store_uri
@@ -61,8 +57,9 @@ def run(
     baselines: bool | Sequence[str] = True,
     pictures: int = 4,
     keep_fields: Sequence[str] = (),
+    read: Mapping[str, Any] | None = None,
     transforms: Mapping[str, Any] | Sequence[Transform] = (),
-    tracking: Tracking | None = None,
+    tracking: Tracking | Mapping[str, Any] | None = None,
 ) -> list[Run]:
     """Scores methods on a dataset, writes the results under ``output`` and logs them to MLflow.
 
@@ -78,54 +75,57 @@ def run(
         device=device,
         folds=folds,
         fit=fit,
-        baselines=baselines,  # type: ignore[arg-type]
+        baselines=(baselines,) if isinstance(baselines, str) else baselines,  # type: ignore[arg-type]
         pictures=pictures,
         keep_fields=keep_fields,  # type: ignore[arg-type]
     )
-    source = build_dataset(dataset, data_root)
-    named_task = build_task_for(task, source.instance)
-    changes = build_transforms(transforms)
-    scored = _checked(transformed(source.instance, changes, seed=settings.seed))
-    train = None if train_dataset is None else build_dataset(train_dataset, data_root)
-    if train is not None:
-        build_task(named_task.name, train.instance.task)
+    data = labelled_data(dataset, task, data_root, read=read, transforms=transforms, seed=settings.seed)
+    task_name = data.task.name
+    train = None if train_dataset is None else labelled_data(train_dataset, task_name, data_root)
     choices = list(method) if isinstance(method, list | tuple) else [method]
-    tracking = tracking or Tracking()
+    tracking = as_settings(Tracking, tracking, "tracking")
     store = store_uri(tracking, Path(output).expanduser())
     given = None if model is None else open_model(model, store)
     methods = [
-        build_method(
-            each, named_task.name, seed=settings.seed, device=settings.device, model=given, store=store
-        )
+        build_method(each, task_name, seed=settings.seed, device=settings.device, model=given, store=store)
         for each in choices
     ]
-    entrants = _entrants(
-        methods, named_task.name, scored, _checked(train.instance) if train else None, settings
-    )
+    entrants = _entrants(methods, task_name, data.dataset, train.dataset if train else None, settings)
+    blinding = Blinding(data.task.instance, settings.keep_fields, settings.seed)
+    require_a_usable_sample(data, blinding)
 
     config = {
-        "task": named_task.config,
-        "dataset": source.config,
-        **({"train_dataset": train.config} if train else {}),
-        "transforms": describe_transforms(changes),
+        **data.config,
+        **({"train_dataset": train.config["dataset"]} if train else {}),
         **plain(settings),
     }
     folder = writable_folder(output)
-    return Benchmark(
-        task=named_task,
-        dataset=Named(source.name, scored, source.config),
-        blinding=Blinding(named_task.instance, settings.keep_fields, settings.seed),
+    tracker = Tracker(tracking, folder, task_name) if tracking.enabled else None
+    benchmark = Benchmark(
+        data=data,
+        blinding=blinding,
         config=config,
         pictures=settings.pictures,
         output=folder,
-        tracker=Tracker(tracking, folder, named_task.name) if tracking.enabled else None,
-    ).run(entrants)
+        tracker=tracker,
+    )
+    return benchmark.run(entrants)
 
 
-def _checked(dataset: Dataset) -> Dataset:
-    if not len(dataset) or len(set(dataset.names)) != len(dataset) or len(dataset.groups) != len(dataset):
-        raise InputError("A dataset needs one sample or more, each with a name of its own and a group.")
-    return RememberedDataset(dataset, tuple(range(len(dataset))))
+def require_a_usable_sample(data: LabelledData, blinding: Blinding) -> None:
+    """If no sample can be scored, the description is wrong, and no method should be blamed for it."""
+    errors = []
+    for index in range(len(data.dataset)):
+        try:
+            sample = data.dataset[index]
+            data.task.instance.protocol(sample.reference)
+            blinding.hide(sample.cloud)
+            return
+        except Exception as error:
+            errors.append(error)
+    raise InputError(f"No sample of '{data.name}' can be scored. The first: {reason(errors[0])}") from errors[
+        0
+    ]
 
 
 def _entrants(
@@ -136,7 +136,7 @@ def _entrants(
     )
     baselines = [build_method(name, task, seed=settings.seed, device=settings.device) for name in listed]
     everyone = methods + [each for each in baselines if all(each.config != m.config for m in methods)]
-    entrants = []
+    entrants: list[Entrant] = []
     for position, method in enumerate(everyone):
         requested = position < len(methods)
         try:
@@ -148,7 +148,12 @@ def _entrants(
             warn(f"The baseline '{method.name}' learns, and is left out. {error}")
             continue
         is_yardstick = any(method.config == each.config for each in baselines)
-        entrants.append(Entrant(_label(method, everyone), method, folds, requested, is_yardstick))
+        label = _label(method, everyone)
+        if any(entrant.label == label for entrant in entrants):
+            label += f" #{position + 1}"
+        entrants.append(Entrant(label, method, folds, requested, is_yardstick))
+    if train is not None and not any(fold.train for entrant in entrants for fold in entrant.folds):
+        raise ConfigError("No method here is fitted, so train_dataset would do nothing. Leave it out.")
     return entrants
 
 

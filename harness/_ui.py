@@ -7,19 +7,24 @@ import socket
 import subprocess
 import sys
 import threading
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import psutil
 
 from ..datasets import ConfigError, InputError
+from ._building import as_settings
 from ._tracking import Tracking, quieten_mlflow, sqlite_path, store_uri, without_password
 
 _HOST = "127.0.0.1"
 
 
-def ui(*, output: str | Path = "results", port: int = 5000, tracking: Tracking | None = None) -> None:
+def ui(
+    *, output: str | Path = "results", port: int = 5000, tracking: Tracking | Mapping[str, Any] | None = None
+) -> None:
     """Serves the runs under ``output``, or at ``tracking.uri``, to this computer only, until interrupted."""
-    uri = store_uri(tracking or Tracking(), Path(output).expanduser())
+    uri = store_uri(as_settings(Tracking, tracking, "tracking"), Path(output).expanduser())
     if uri.startswith(("http://", "https://")):
         print(f"That store has a UI of its own: open {without_password(uri)}")
         return

@@ -1,6 +1,7 @@
 """Composes each job's config with Hydra."""
 
 import itertools
+from collections.abc import Collection
 from pathlib import Path
 
 from hydra import compose, initialize_config_module
@@ -11,7 +12,8 @@ from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
 from ...datasets import ConfigError
 from .._catalog import choices_hint, config_names, shipped_config
-from .._configs import NO_DATA_ROOT, YAML_SUFFIXES, Config, escaped, find_config, flattened, read_config_file
+from .._configs import NO_DATA_ROOT, Config, escaped, find_config, flattened, read_config_file
+from .experiments import read_experiment
 from .overrides import CHOICE_KEYS, Command, Job, Text, expand
 
 # The keys under these belong to a class, which knows its defaults and checks the names itself.
@@ -26,13 +28,15 @@ def compose_jobs(verb: str, command: Command) -> list[Config]:
     with initialize_config_module("treebench.conf", version_base="1.3"):
         try:
             for job in expand(command.overrides, multirun=command.multirun):
-                composed = _compose(verb, job, command.config_dirs)
+                composed = _compose(verb, job, command.config_dirs, job)
                 swept = [f"{key}={values}" for key, values in (composed.hydra.sweeper.params or {}).items()]
                 more = [
                     extra | job
                     for extra in expand([s for s in swept if s.split("=")[0] not in job], multirun=True)
                 ]
-                each = (composed if one == job else _compose(verb, one, command.config_dirs) for one in more)
+                each = (
+                    composed if one == job else _compose(verb, one, command.config_dirs, job) for one in more
+                )
                 configs += [_resolve(config) for config in each]
         except MissingMandatoryValue as error:
             raise ConfigError(f"Give {error.full_key}=. See `treebench {verb} --help`.") from None
@@ -41,10 +45,16 @@ def compose_jobs(verb: str, command: Command) -> list[Config]:
     return configs
 
 
-def _compose(verb: str, job: Job, config_dirs: list[Path]) -> DictConfig:
+def _compose(verb: str, job: Job, config_dirs: list[Path], chosen: Collection[str]) -> DictConfig:
     _check_keys(verb, job)
     overrides = [f"hydra.searchpath=[{','.join(_quoted(f'file://{d}') for d in config_dirs)}]"]
+    if job.get("experiment", "null") != "null":
+        experiment, words = read_experiment(job["experiment"], config_dirs, chosen)
+        overrides.append(f"experiment={_stored('experiment', experiment, '_global_')}")
+        job = words | job
     for key, value in job.items():
+        if key == "experiment":
+            continue
         if key in CHOICE_KEYS:
             group = "dataset@train_dataset" if key == "train_dataset" else key
             overrides.append(f"{group}={_option(key.removeprefix('train_'), value, config_dirs)}")
@@ -59,7 +69,7 @@ def _compose(verb: str, job: Job, config_dirs: list[Path]) -> DictConfig:
                 OmegaConf.update(config, key, escaped(str(value)), force_add=True)
         for group, option in config.hydra.runtime.choices.items():
             key = group.rpartition("@")[2]
-            if option and key in CHOICE_KEYS and key in config:
+            if option and key in CHOICE_KEYS and isinstance(config.get(key), DictConfig):
                 config[key].setdefault("name", option)
     return config
 
@@ -81,14 +91,14 @@ def _option(group: str, value: str, config_dirs: list[Path]) -> str:
     if value == "null" or value in config_names(group):
         return value
     own = [path for folder in config_dirs if (path := folder / group / f"{value}.yaml").is_file()]
-    if own and (group == "experiment" or {"_target_", "defaults"} & set(read_config_file(own[0]))):
+    if own and {"_target_", "defaults"} & set(read_config_file(own[0])):
         return value
-    value = str(own[0]) if own else value
+    return _stored(group, find_config(group, own[0] if own else value))
+
+
+def _stored(group: str, config: Config, package: str | None = None) -> str:
     name = f"stored_{next(_stored_numbers)}"
-    if group == "experiment" and value.lower().endswith(YAML_SUFFIXES):
-        ConfigStore.instance().store(name, read_config_file(Path(value)), group=group, package="_global_")
-    else:
-        ConfigStore.instance().store(name, find_config(group, value), group=group)
+    ConfigStore.instance().store(name, config, group=group, package=package)
     return name
 
 
@@ -102,4 +112,12 @@ def _resolve(config: DictConfig) -> Config:
         config.pop("about", None)
     if config.get("data_root", "") is None and "${data_root}" in str(config):
         raise ConfigError(NO_DATA_ROOT)
+    for key in ("read", "transforms", "tracking"):
+        if key in config and not isinstance(config[key], DictConfig):
+            raise ConfigError(
+                f"{key}= takes no value itself. Set a key under it: see `treebench run --help`."
+            )
+    for key in ("input", "output"):
+        if key in config and config[key] is None:
+            raise ConfigError(f"Give {key}= a path.")
     return dict(OmegaConf.to_container(config, resolve=True, throw_on_missing=True))  # type: ignore[arg-type]

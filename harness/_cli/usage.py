@@ -59,7 +59,7 @@ usage: treebench predict task=NAME input=FILE_OR_FOLDER output=FOLDER [key=value
 Writes the task's files into the output folder, for each input.
 
 {_METHOD_KEYS}
-  pictures=true
+  pictures=20           how many inputs are drawn
 {_READ_KEYS}
 {_FLAGS}""",
     "train": f"""\

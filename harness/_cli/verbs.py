@@ -7,8 +7,7 @@ from typing import Any, TypeVar
 
 import yaml
 
-from ...datasets import ConfigError, ReadOptions
-from .._building import instantiate
+from ...datasets import ConfigError
 from .._catalog import choices_hint
 from .._configs import Config, flattened
 from .composition import compose_jobs
@@ -29,7 +28,7 @@ def run_verb(arguments: list[str]) -> int:
                 "Give dataset=NAME, or try experiment=demo. `treebench list` shows the choices."
             )
         varied = _varied_settings(config, batches)
-        runs += [(each, varied) for each in _call(run, _read_into_dataset(config))]
+        runs += [(each, varied) for each in _call(run, config)]
     print_runs(runs)
     return int(any(each.summary["failed"] for each, _ in runs if not each.is_baseline))
 
@@ -54,7 +53,7 @@ def train_verb(arguments: list[str]) -> int:
 
     failed = False
     for config in _configs("train", arguments):
-        training = _call(train, _read_into_dataset(config))
+        training = _call(train, config)
         print_training(training)
         failed |= bool(training.failures)
     return int(failed)
@@ -85,21 +84,7 @@ def _call(function: Callable[..., T], config: Config) -> T:
     for key in config:
         if key not in accepted:
             raise ConfigError(f"The experiment sets an unknown key '{key}'. {choices_hint(key, accepted)}")
-    arguments: dict[str, Any] = dict(config)
-    if "tracking" in config:
-        from .._tracking import Tracking
-
-        arguments["tracking"] = instantiate(Tracking, config["tracking"], "tracking")
-    if "read" in config:
-        arguments["read"] = instantiate(ReadOptions, config["read"], "read")
-    return function(**arguments)
-
-
-def _read_into_dataset(config: Config) -> Config:
-    config = dict(config)
-    if (read := config.pop("read")) and "dataset" in config:
-        config["dataset"] = config["dataset"] | {"read": config["dataset"].get("read", {}) | read}
-    return config
+    return function(**config)
 
 
 def _batch_methods(configs: list[Config]) -> list[Config]:
@@ -112,10 +97,7 @@ def _batch_methods(configs: list[Config]) -> list[Config]:
 
 
 def _varied_settings(config: Config, batches: list[Config]) -> dict[str, Any]:
-    flat = [
-        flattened({k: v for k, v in batch.items() if k not in ("method", "read")})
-        for batch in (config, *batches)
-    ]
+    flat = [flattened({k: v for k, v in batch.items() if k != "method"}) for batch in (config, *batches)]
     return {
         key: value for key, value in flat[0].items() if any(other.get(key, value) != value for other in flat)
     }

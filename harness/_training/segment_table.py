@@ -9,8 +9,7 @@ import pandas as pd
 from ...datasets import Dataset, InputError
 from ...datasets._formats.text_layout import detect_encoding
 from .._blinding import Blinding
-from .._console import warn, with_progress
-from .._evaluation import reason
+from .._console import reason, warn, with_progress
 
 
 def harvest(method: Any, dataset: Dataset, blinding: Blinding) -> tuple[pd.DataFrame, dict[str, str]]:

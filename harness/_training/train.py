@@ -13,16 +13,22 @@ import pandas as pd
 import yaml
 from pydantic import Field, NonNegativeInt
 
-from ...datasets import ConfigError, Dataset, transformed
+from ...datasets import ConfigError, Dataset
 from ...datasets._formats.atomic import writable_folder, write_text
 from ...datasets._parameters import Parameters
 from ...datasets._transforms import Transform
 from .._blinding import Blinding
-from .._building import Choice, build_dataset, build_method, build_task, build_transforms, describe_transforms
+from .._building import (
+    Choice,
+    as_settings,
+    build_method,
+    build_task,
+)
 from .._configs import plain
 from .._fitting import fitted, learns
+from .._labelled_data import labelled_data
 from .._model_sources import MODEL_FILE
-from .._provenance import dataset_digest, versions
+from .._provenance import sample_digests, versions
 from .._records import new_folder
 from .._tracking import Tracker, Tracking
 from .segment_classifier import train_classifier
@@ -69,8 +75,9 @@ def train(
     device: str = "auto",
     folds: int = 5,
     keep_fields: Sequence[str] = (),
+    read: Mapping[str, Any] | None = None,
     transforms: Mapping[str, Any] | Sequence[Transform] = (),
-    tracking: Tracking | None = None,
+    tracking: Tracking | Mapping[str, Any] | None = None,
 ) -> Training:
     """Fits a method on a dataset, on a table of labelled segments, or on both, and stores the model.
 
@@ -79,8 +86,10 @@ def train(
     settings = TrainSettings(seed=seed, device=device, folds=folds, keep_fields=keep_fields)  # type: ignore[arg-type]
     if dataset is None and segments is None:
         raise ConfigError("Give dataset=NAME, or segments=FILE for a table of labelled segments.")
-    source = None if dataset is None else build_dataset(dataset, data_root)
-    named_task = build_task(task, source.instance.task if source else None)
+    data = None
+    if dataset is not None:
+        data = labelled_data(dataset, task, data_root, read=read, transforms=transforms, seed=settings.seed)
+    named_task = data.task if data else build_task(task)
     named = build_method(method, named_task.name, seed=settings.seed, device=settings.device)
     learner = named.instance
     if not (learns(learner) and hasattr(learner, "model")):
@@ -91,26 +100,25 @@ def train(
     if segments is not None and not classifies_segments:
         raise ConfigError(f"method={named.name} does not learn from segments. Give it dataset=NAME alone.")
     tables = [] if segments is None else [read_segment_table(Path(segments).expanduser(), learner)]
-    changes = build_transforms(transforms)
-    samples = transformed(source.instance, changes, seed=settings.seed) if source else None
+    samples = data.dataset if data else None
     blinding = Blinding(named_task.instance, settings.keep_fields, settings.seed)
     config = {
         "task": named_task.config,
         "method": named.config,
-        **({"dataset": source.config} if source else {}),
+        **(data.config if data else {}),
         "segments": None if segments is None else str(Path(segments).expanduser().absolute()),
-        "transforms": describe_transforms(changes),
         **plain(settings),
     }
-    data_name = source.name if source else Path(str(segments)).stem
+    data_name = data.name if data else Path(str(segments)).stem
     simulated = (samples is not None and samples.simulated) or any(each["simulated"].any() for each in tables)
     facts: dict[str, Any] = {
         "simulated": simulated,
-        "dataset_digest": dataset_digest(samples) if samples else "",
+        "dataset_digest": data.digest if data else "",
+        "sample_digests": sample_digests(samples) if samples else [],
         "versions": versions(),
     }
 
-    root, tracking = writable_folder(output), tracking or Tracking()
+    root, tracking = writable_folder(output), as_settings(Tracking, tracking, "tracking")
     tracker = Tracker(tracking, root, named_task.name) if tracking.enabled else None
     title = f"train {named.name} on {data_name}{' (simulated)' * simulated}"
     with tracker.started(title, config) if tracker else nullcontext("") as run_id:
@@ -143,11 +151,7 @@ def train(
 
 def _save(trained: Any, folder: Path, config: dict[str, Any], facts: dict[str, Any]) -> None:
     # A model is passed round, so it gets no path of the computer that made it.
-    details = {
-        **trained.model.details,
-        "simulated": facts["simulated"],
-        "dataset_digest": facts["dataset_digest"],
-    }
+    details = {**trained.model.details, **{name: facts[name] for name in ("simulated", "sample_digests")}}
     replace(trained.model, details=details).save(folder / MODEL_FILE)
     write_text(folder / "config.yaml", yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
     summary = {name: value if math.isfinite(value) else None for name, value in facts["summary"].items()}

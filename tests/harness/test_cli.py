@@ -61,6 +61,21 @@ def test_yaml_files_and_a_saved_config_run_alike(treebench, tmp_path):
     assert (again.config, again.summary["kappa"]) == (first.config, first.summary["kappa"])
 
 
+def test_a_method_on_the_command_line_replaces_the_experiments(treebench, tmp_path):
+    (tmp_path / "sub").mkdir()
+    data = "dataset: {root: ../trees, label_column: 4, labels: {wood: 1, leaf: 2}}\n"
+    (tmp_path / "sub" / "a.yaml").write_text(data + "method: {name: linearity, threshold: 0.5}")
+    (tmp_path / "sub" / "b.yaml").write_text(data + "method: majority")
+    for words in (
+        ["experiment=sub/a.yaml", BELOW],
+        ["experiment=sub/b.yaml", BELOW],
+        ["experiment=sub/b.yaml"],
+    ):
+        assert treebench("run", *words, *QUICK)[0] == 0
+    scores = [(run.method, run.summary["accuracy"]) for run in saved_runs()]
+    assert scores == [("Below", 1), ("Below", 1), ("majority", 0.75)]
+
+
 def test_the_demo_is_marked_as_simulated(treebench):
     status, printed = treebench("run", "experiment=demo", "dataset.count=1", "method=linearity", *QUICK)
     assert (status, saved_runs()[0].simulated) == (0, True)
@@ -92,6 +107,10 @@ def test_a_failed_sample_gives_status_1(treebench):
         (["predict", "task=leaf_wood", "output=o"], "input="),
         (["predict", "input=trees", "output=o"], "task="),
         ([*PREDICT, "input=absent.laz", "output=o"], "no file or folder"),
+        (["run", *DESCRIPTION, "dataset.label_column=5"], "no column 5"),
+        (["run", *DESCRIPTION, "keep_fields=[intensty]"], "intensty"),
+        (["run", *DESCRIPTION, "device=gpu"], "Unknown device"),
+        (["run", *DESCRIPTION, "tracking=false"], "key under it"),
         (["ui"], "no runs"),
     ],
 )

@@ -80,6 +80,19 @@ def test_training_on_scored_groups_is_flagged(quick_run, toy_trees):
     assert result.samples["accuracy"].tolist() == [1, 0.75, 0.75, 0.75]
 
 
+def test_training_on_a_renamed_copy_is_flagged(quick_run, toy_trees, labelled_folder, tmp_path):
+    (tmp_path / "copy.txt").write_bytes((labelled_folder / "elm_2020.txt").read_bytes())
+    with pytest.warns(TreebenchWarning, match="1 scored samples"):
+        quick_run(method=Memoriser(), train_dataset=replace(toy_trees, root=tmp_path))
+
+
+def test_an_unreadable_file_does_not_spoil_the_training(quick_run, labelled_folder):
+    (labelled_folder / "oak_2020.txt").write_text("not a cloud")
+    with pytest.warns(TreebenchWarning, match="left out of training"):
+        (result,) = quick_run(method="majority")
+    assert (result.summary["failed"], result.summary["accuracy"]) == (1, 0.75)
+
+
 def test_failures_are_recorded_and_score_as_all_wrong(quick_run, labelled_folder):
     (labelled_folder / "elm_2020.txt").write_text("0 0 0 1\n0 0 3 2\n")
     (labelled_folder / "oak_2020.txt").write_text("not a cloud")
