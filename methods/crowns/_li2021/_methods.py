@@ -75,8 +75,9 @@ class MeanShift(_OnSupervoxels):
 class Li2021(_OnSupervoxels):
     """Li, Li, Jiang and Cong (2021): mean shift from coarse to fine, steered by a random forest.
 
-    It departs from the paper in two places. Equation 6 as printed rewards the merges that the forest rejects,
-    so it is inverted. The radius of the noise filter grows in sparse scans, unless ``isolated="drop"``.
+    It departs from the paper in three places. Equation 6 as printed rewards the merges that the forest rejects,
+    so it is inverted. The radius of the noise filter grows in sparse scans, unless ``isolated="drop"``. A ground
+    class is used if there is one, unless ``ground="cloth"``.
     docs/crowns.md lists the points that the paper leaves open. Parameters not named here are ``MeanShift``'s.
 
     Attributes:

@@ -25,7 +25,9 @@ def cones():
 def test_a_step_follows_the_printed_equations(awkward_points, device):
     seeds = np.concatenate([awkward_points[:40] + 0.013, awkward_points[:2] + 500])
     expected = [printed_equations(awkward_points, seed, 0.31, 0.83) for seed in seeds]
-    np.testing.assert_allclose(mean_shift_step(awkward_points, 0.31, 0.83, device)(seeds), expected, atol=1e-9)
+    np.testing.assert_allclose(
+        mean_shift_step(awkward_points, 0.31, 0.83, device)(seeds), expected, atol=1e-9
+    )
 
 
 def test_seeds_climb_to_the_top_of_their_own_cone(device):

@@ -1,0 +1,133 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from treebench.datasets import ConfigError, InputError, PointCloud, Sample
+from treebench.datasets._tree_tables import trees_from_points
+from treebench.methods.crowns import Li2021, MeanShift
+from treebench.methods.crowns._li2021._labelling import states_by_points
+from treebench.methods.crowns._li2021._refining import merge_score
+from treebench.methods.crowns._li2021._stand import Segment
+
+
+def orchard(centres, radius_m=2.0):
+    """Equal cones, 10 m high."""
+    rng = np.random.default_rng(0)
+    count = int(100 * radius_m**2)
+    reach, angle = np.sqrt(rng.random(count)), rng.uniform(0, 2 * np.pi, count)
+    cone = np.column_stack(
+        [radius_m * reach * np.cos(angle), radius_m * reach * np.sin(angle), 10 - 3 * reach]
+    )
+    xyz = np.concatenate([cone + np.array([x, y, 0]) for x, y in centres])
+    reference = trees_from_points(xyz, xyz[:, 2], np.repeat(np.arange(len(centres)) + 1, count))
+    return Sample(name="plot", group="plot", cloud=PointCloud(xyz, normalized=True), reference=reference)
+
+
+def judging_by_area(smallest_m2, largest_m2, **parameters):
+    """A method whose forest has learned that correct crowns lie between two areas."""
+    areas = np.linspace(0, 2 * largest_m2, 300)
+    states = np.select([areas < smallest_m2, areas > largest_m2], ["over", "under"], "correct")
+    table = pd.DataFrame(0.0, range(300), Li2021._features).assign(
+        hull_area_m2=areas, state=states, group="a"
+    )
+    return Li2021(**parameters)._fit_table(table)
+
+
+@pytest.mark.parametrize("method", [MeanShift(), Li2021(), Li2021(device="torch:cpu")])
+def test_free_standing_trees_are_found_whole(method):
+    sample = orchard([(0, 0), (9, 0), (18, 3)])
+    np.testing.assert_array_equal(method.predict(sample.cloud).tree_id, sample.reference.tree_id)
+
+
+@pytest.mark.parametrize(("parts", "count"), [("merge", 1), ("split", 2), ("both", 2)])
+def test_splitting_parts_two_crowns_that_a_wide_kernel_joins(parts, count):
+    method = judging_by_area(5, 18, bandwidth_m=5, parts=parts, vertical_step_m=0)
+    assert len(method.predict(orchard([(0, 0), (4, 0)]).cloud).table) == count
+
+
+@pytest.mark.parametrize(("parts", "count"), [("split", 2), ("merge", 1), ("both", 1)])
+def test_merging_joins_the_two_tops_of_one_crown(parts, count):
+    method = judging_by_area(18, 40, bandwidth_m=1.5, parts=parts)
+    assert len(method.predict(orchard([(0, 0), (4, 0)]).cloud).table) == count
+
+
+def test_the_merge_score_meets_both_calibrations_of_the_paper():
+    middle_overlap = (0.14 + 4 * 0.5 / (np.pi * 3)) / 2
+    assert merge_score(False, 3, 3, 0, 0.5) == pytest.approx(0.5, abs=0.005)
+    assert merge_score(False, 99, 3, middle_overlap, 0.5) == pytest.approx(0.5, abs=0.005)
+    assert merge_score(True, 99, 3, 0, 0.5) == 1
+
+
+def test_point_order_decides_no_tie():
+    cloud = orchard([(0, 0), (3, 0), (3, 3)]).cloud
+    cloud = replace(cloud, xyz=cloud.xyz.round(1))
+    order = np.random.default_rng(1).permutation(len(cloud))
+    expected = Li2021().predict(cloud).tree_id[order]
+    np.testing.assert_array_equal(Li2021().predict(cloud.select_points(order)).tree_id, expected)
+
+
+def test_over_255_trees_keep_distinct_ids():
+    trees = Li2021().predict(orchard(8 * np.array(list(np.ndindex(17, 16))), radius_m=1).cloud)
+    assert len(np.unique(trees.tree_id)) == len(trees.table) == 272
+
+
+@pytest.mark.parametrize("method", [MeanShift(), Li2021()])
+@pytest.mark.parametrize(("count", "z", "trees"), [(0, 0, 0), (50, 0, 0), (1, 5, 0), (50, 5, 1)])
+def test_bare_ground_and_piles_of_points(method, count, z, trees):
+    assert len(method.predict(PointCloud(np.full((count, 3), float(z)), normalized=True)).table) == trees
+
+
+@pytest.mark.parametrize(
+    ("rows", "state"),
+    [
+        (range(10), "correct"),
+        (range(5), "over"),
+        (range(20), "under"),
+        (range(3, 15), "under"),
+        (range(4, 13), "over"),
+        (range(12), "correct"),
+        ([*range(10), *range(20, 40)], "correct"),
+        (range(18, 30), ""),
+    ],
+)
+def test_the_overlap_rule(rows, state):
+    tree_id = np.repeat([1, 2, -1], [10, 10, 20])
+    segment = Segment(np.array(rows), np.zeros(3), 0, np.zeros(9), 1.0)
+    assert states_by_points([segment], tree_id) == [state]
+
+
+@pytest.mark.parametrize("dropped", [(), ("tree_id",), ("tree_id", "outlines")])
+def test_every_kind_of_reference_labels_the_harvest(dropped):
+    sample = orchard([(0, 0), (4, 0), (30, 0)])
+    surveyed = np.array([[-9, -9], [20, -9], [20, 9], [-9, 9]], float)
+    reference = replace(sample.reference, surveyed_area=surveyed, **dict.fromkeys(dropped))
+    method = Li2021(bandwidth_m=5, bandwidth_step_m=3.5)
+    table = method._harvest(replace(sample, reference=reference))
+    assert list(table) == [*Li2021._features, "bandwidth_m", "group", "state"]
+    states = table.groupby("bandwidth_m")["state"].apply(sorted).to_dict()
+    assert states == {5: ["", "under"], 1.5: ["", "correct", "correct"]}
+
+
+def test_fitting_is_repeatable_and_remembers_its_plots():
+    method, samples = Li2021(bandwidth_m=5, bandwidth_step_m=3.5), [orchard([(0, 0), (4, 0)])]
+    assert method.fit(samples).model.digest == method.fit(samples).model.digest
+    assert method.fit(samples).training_groups == ("plot",)
+    assert len(method.training_groups) == 36
+
+
+def test_bad_input_is_explained():
+    table = pd.DataFrame(1.0, range(2), Li2021._features).assign(state=["over", "correct"])
+    for bad, words in [
+        (table.drop(columns="hull_area_m2"), "hull_area_m2"),
+        (table.assign(occupied_share=np.nan), "occupied_share"),
+        (table.assign(state="fine"), "fine"),
+        (table.assign(state="over"), "two states"),
+    ]:
+        with pytest.raises(InputError, match=words):
+            Li2021()._fit_table(bad)
+    with pytest.raises(ConfigError, match="vertical_step_m"):
+        Li2021(vertical_step_m=9)
+    with pytest.raises(ConfigError, match="treebench train"):
+        Li2021(model=replace(Li2021()._forest(), kind="other"))
