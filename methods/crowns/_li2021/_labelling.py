@@ -86,4 +86,4 @@ def _states_by_stems(stand: Stand, segments: Sequence[Segment], reference: Trees
     for rows in np.split(near, offsets[1:-1]):
         if len(rows):
             counts[np.bincount(owner[rows]).argmax()] += 1
-    return [STATES[min(count, 2)] for count in counts]
+    return [STATES[min(int(count), 2)] for count in counts]

@@ -59,7 +59,7 @@ def _fuse(described: Floats, neighbours: Ints, representative: Ints, sizes: Floa
     fusions = 0
     for point in range(len(neighbours)):
         for neighbour in neighbours[point]:
-            host, guest = _root(representative, point), _root(representative, np.int64(neighbour))  # type: ignore[arg-type]
+            host, guest = _root(representative, point), _root(representative, np.int64(neighbour))
             if sizes[guest] > sizes[host]:
                 host, guest = guest, host
             if host != guest and sizes[guest] * _dissimilarity(described, host, guest) < allowance:
