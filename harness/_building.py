@@ -6,12 +6,13 @@ import inspect
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Generic, TypeVar, get_type_hints
+from typing import Any, Generic, TypeVar, get_args, get_type_hints
 
 from ..datasets import ConfigError, Dataset, Jitter, Occlude, Rotate, Thin, TreebenchError
 from ..datasets._transforms import Transform
 from ..datasets._views import DatasetView
 from ..methods import Model
+from ..methods._method import Predictor
 from ._catalog import choices_hint, config_names, shipped_config
 from ._configs import Config, class_path, describe, find_config, merged, plain, resolved
 from ._model_sources import load_model, open_model
@@ -99,10 +100,7 @@ def build_method(
     """
     if choice is None or isinstance(choice, str | Path | Mapping):
         default = model.kind if model else shipped_config("task", task)["default_method"]
-        config = _full_config("method", choice or {}, default) | ({"model": model} if model else {})
-        if task not in config.get("tasks", [task]):
-            suited = [n for n in config_names("method") if task in shipped_config("method", n)["tasks"]]
-            raise ConfigError(f"method={config['name']} is not for task={task}. {choices_hint('', suited)}")
+        config = _config_for_task(choice or {}, task, default) | ({"model": model} if model else {})
         method = _build("method", _with_model(config, store), {"seed": seed, "device": device})
     elif model:
         raise ConfigError("With a method object, give the model to its constructor: model=load_model(...).")
@@ -198,9 +196,41 @@ def _build(group: str, config: Config, inherited: Mapping[str, Any] | None = Non
     accepted = inspect.signature(owner).parameters
     parameters = {name: value for name, value in (inherited or {}).items() if name in accepted}
     parameters |= {name: value for name, value in config.items() if name not in _NOT_PARAMETERS}
-    instance: Any = instantiate(owner, parameters, group)
-    name = str(config["name"])
-    return Named(name, instance, {"name": name, **plain(parameters), **describe(instance)})
+    inner = {
+        name: _build("method", _with_model(_inner_method(name, value), None), inherited)
+        for name, value in parameters.items()
+        if isinstance(value, str | Path | Mapping) and name in accepted and _takes_a_method(accepted[name])
+    }
+    instance: Any = instantiate(
+        owner, parameters | {name: each.instance for name, each in inner.items()}, group
+    )
+    record = {
+        **plain(parameters),
+        **describe(instance),
+        **{name: each.config for name, each in inner.items()},
+    }
+    return Named(str(config["name"]), instance, {"name": str(config["name"]), **record})
+
+
+def _takes_a_method(parameter: inspect.Parameter) -> bool:
+    return Predictor in (parameter.annotation, *get_args(parameter.annotation))
+
+
+def _inner_method(task: str, choice: Choice) -> Config:
+    """A parameter that holds a method is named after that method's task."""
+    return _config_for_task(choice, task, shipped_config("task", task)["default_method"])
+
+
+def _config_for_task(choice: Choice, task: str, default: str) -> Config:
+    config = _full_config("method", choice, default)
+    if task not in config.get("tasks", [task]):
+        suited = [
+            name
+            for name in config_names("method")
+            if task in shipped_config("method", name).get("tasks", [task])
+        ]
+        raise ConfigError(f"method={config['name']} is not for task={task}. {choices_hint('', suited)}")
+    return config
 
 
 def _import_class(path: str) -> type:

@@ -16,6 +16,7 @@ from omegaconf.errors import OmegaConfBaseException
 from ..datasets import ConfigError
 from ..datasets._parameters import parameters_of
 from ..methods import Model
+from ..methods._method import Predictor
 from ._catalog import choices_hint, config_names, shipped_config
 
 Config = dict[str, Any]
@@ -120,6 +121,8 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, Model):
         return value.source
+    if isinstance(value, Predictor):
+        return describe(value)
     if dataclasses.is_dataclass(value):
         return plain(parameters_of(value))
     if isinstance(value, re.Pattern):

@@ -2,10 +2,17 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Protocol, runtime_checkable
 
 from ..datasets import PointCloud, Result
 from ..datasets._parameters import Parameters
+
+
+@runtime_checkable
+class Predictor(Protocol):
+    """The type of a parameter that is itself a method. A config gives it by name, file or class path."""
+
+    def predict(self, cloud: PointCloud) -> Result: ...
 
 
 @dataclass(frozen=True, kw_only=True)
