@@ -4,8 +4,10 @@ from pathlib import Path
 
 import pytest
 
-from treebench.harness import leaderboard, load_run
+from treebench.datasets import SimulatedTrees
+from treebench.harness import leaderboard, load_model, load_run
 from treebench.harness._cli import main
+from treebench.methods.point_labels import Forest
 
 STORED = Path(__file__).with_name("stored")
 
@@ -20,6 +22,13 @@ def test_a_run_of_version_1_opens_whole():
     )
     assert run.samples["sample"].tolist() == ["spreading_seed0_000", "slender_seed0_001"]
     assert leaderboard([run])["mean_iou"][0] == pytest.approx(run.samples["mean_iou"].mean())
+
+
+def test_a_model_of_version_1_still_labels():
+    model = load_model(STORED / "model_v1.npz")
+    assert model.training_groups == ("spreading_seed5_000",)
+    sample = SimulatedTrees(count=1, seed=5, points=5000)[0]
+    assert (Forest(model=model).predict(sample.cloud).labels == sample.reference.labels).mean() > 0.7
 
 
 def test_the_config_of_a_run_of_version_1_still_runs(tmp_path):
