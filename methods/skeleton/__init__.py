@@ -1,3 +1,8 @@
 """Methods that turn the cloud of a tree into a rooted graph of branches."""
 
-__all__: list[str] = []
+from ._geodesic._method import GeodesicSlices
+from ._zhao2026 import Zhao2026
+
+__all__ = [
+    "GeodesicSlices",
+]

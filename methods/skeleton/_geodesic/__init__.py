@@ -1,0 +1,1 @@
+"""A skeleton from slices of equal distance along the tree."""

@@ -1,0 +1,38 @@
+"""The method's parameters and its steps."""
+
+from dataclasses import dataclass
+
+from pydantic import PositiveFloat
+
+from ....datasets import PointCloud, Skeleton
+from .._base import SkeletonMethod
+from ._forks import branch_orders, place_forks, prune_spurs
+from ._slicing import link_surface, slice_surface
+from ._tubes import fit_tubes
+
+_PRUNING_ROUNDS = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class GeodesicSlices(SkeletonMethod):
+    """Slices a tree by distance along its surface, so that level and hanging branches are cut across too.
+
+    The result is always one tree, rooted at the bottom of the cloud.
+
+    Attributes:
+        slice_spacings: Thickness of a slice, in point spacings.
+        clearance_spacings: How far a branch must stand out from the bark and noise of its parent, in point
+            spacings. Raise it for fewer false twigs, lower it to keep more short ones.
+    """
+
+    slice_spacings: PositiveFloat = 2.0
+    clearance_spacings: PositiveFloat = 3.0
+
+    def _skeleton_of(self, cloud: PointCloud) -> Skeleton:
+        surface = link_surface(cloud.xyz.astype(float), self.device)
+        slice_m = self.slice_spacings * surface.spacing_m
+        tubes = fit_tubes(surface.xyz, slice_surface(surface, slice_m), slice_m)
+        for _ in range(_PRUNING_ROUNDS):
+            nodes = prune_spurs(tubes, surface.spacing_m, self.clearance_spacings)
+            tubes = fit_tubes(surface.xyz, nodes, slice_m)
+        return Skeleton(tubes.xyz, place_forks(tubes), tubes.radius_m, branch_orders(tubes))

@@ -1,0 +1,81 @@
+"""From points to a first tree of nodes, one for each connected piece of each slice."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ....datasets._arrays import Floats, Ints
+from ...geometry import connected_components, nearest_neighbours, point_spacing_m, voxel_thin
+from ...geometry._graphs import bridge_components, graph_from_neighbours, shortest_path_tree
+
+_NEIGHBOURS = 10
+_MOST_VOXELS_ACROSS = 1000
+_VOXEL_SPACINGS = 1.0
+_REACH_SPACINGS = 2.5
+_LOCAL_REACH = 1.5
+_STRAY_SHARE = 0.002
+
+
+class Surface(NamedTuple):
+    """Evenly thinned points, the connected graph over them, and their typical distance apart."""
+
+    xyz: Floats
+    graph: csr_array
+    spacing_m: float
+
+
+class Nodes(NamedTuple):
+    """The node of each point (-1 for none), and the parent of each node, which comes before it."""
+
+    of_point: Ints
+    parent: Ints
+
+
+def link_surface(xyz: Floats, device: str) -> Surface:
+    """Joins near points, then bridges the gaps that remain by the shortest links."""
+    size_m = np.linalg.norm(np.ptp(np.quantile(xyz, [0.001, 0.999], axis=0), axis=0))
+    voxel_m = max(_VOXEL_SPACINGS * point_spacing_m(xyz, device=device), float(size_m) / _MOST_VOXELS_ACROSS)
+    xyz = voxel_thin(xyz - (corner := xyz.min(axis=0)), voxel_m)[0] + corner
+    indices, distances_m = nearest_neighbours(xyz, _NEIGHBOURS + 1, device=device)
+    local_m = distances_m[:, min(2, len(xyz) - 1)]
+    spacing_m = max(float(np.median(local_m)), voxel_m)
+    # A sparse twig's neighbours lie on other twigs, so only short edges are trusted.
+    reach_m = np.maximum(
+        _REACH_SPACINGS * spacing_m, _LOCAL_REACH * np.minimum(local_m[:, None], local_m[indices])
+    )
+    indices = np.where(distances_m <= reach_m, indices, np.arange(len(xyz))[:, None])
+    return Surface(xyz, bridge_components(graph_from_neighbours(indices, distances_m), xyz), spacing_m)
+
+
+def slice_surface(surface: Surface, slice_m: float) -> Nodes:
+    """Cuts at equal distances from the base. A node hangs from the one through which it is first reached."""
+    edges = surface.graph.tocoo()
+    ends = np.stack([edges.row, edges.col])[:, edges.row < edges.col]
+    base = _base_of(surface, ends, slice_m)
+    distance_m, previous, visited = shortest_path_tree(surface.graph, base)
+    level = (distance_m / slice_m).astype(np.int64)
+    # Pieces that meet in the next slice are one: holes in the bark do not split a stem.
+    even, odd = (_pieces(ends, (level + shift) // 2) for shift in (0, 1))
+    piece = np.where(level % 2 == 0, even, odd)
+    piece[level == 0] = 0
+    _, first, of_visited = np.unique(
+        (level * len(level) + piece)[visited], return_index=True, return_inverse=True
+    )
+    of_point = np.empty(len(level), np.int64)
+    of_point[visited] = of_visited
+    entry = previous[visited[first]]
+    return Nodes(of_point, np.where(entry < 0, -1, of_point[entry]))
+
+
+def _base_of(surface: Surface, ends: Ints, slice_m: float) -> Ints:
+    """The lowest ring of points. Distances from a single point would slice the foot of the stem aslant."""
+    height_m = surface.xyz[:, 2]
+    low = height_m <= np.quantile(height_m, _STRAY_SHARE) + slice_m
+    piece = _pieces(ends, low)
+    return np.flatnonzero(piece == np.bincount(piece[low]).argmax())
+
+
+def _pieces(ends: Ints, band: Ints) -> Ints:
+    start, end = ends[:, band[ends[0]] == band[ends[1]]]
+    return connected_components(csr_array((np.ones(len(start)), (start, end)), shape=(len(band),) * 2))
