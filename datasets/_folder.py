@@ -22,13 +22,14 @@ from ._label_codes import Codes, decode_labels, field_name, label_of_class, task
 from ._parameters import Parameters, parameters_of
 from ._references.kind import Place, ReferenceKind, Section
 from ._references.mapped_trees import CrownOutlines, Stems
+from ._references.skeletons import Skeletons
 from ._references.surveyed_area import AreaSheet, hull_of
 from ._references.tree_ids import TreeIds
 from ._results import PointLabels, Result
 from ._trees import Trees
 
 # Each is described by the field of FolderDataset that its `key` names.
-_REFERENCE_KINDS: tuple[type[ReferenceKind], ...] = (TreeIds, CrownOutlines, Stems)
+_REFERENCE_KINDS: tuple[type[ReferenceKind], ...] = (TreeIds, CrownOutlines, Stems, Skeletons)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,11 +50,13 @@ class FolderDataset(Parameters, Dataset):
         tree_ids: For a tree id per point: its ``column``, and optionally ``no_tree`` and ``ignore``.
         crowns: For boxes or polygons: their ``file``, and optionally its ``columns`` and ``units``.
         stems: For field stems: their ``file``, and optionally its ``columns`` and ``units``.
+        skeletons: For skeletons: their ``file``, and optionally ``centred``, ``clip_below_cloud`` and ``scale``.
         surveyed_area: Where trees are scored: ``hull``, ``all``, or a ``file`` of bounds or polygons. None is the
             hull for stems, and otherwise all.
         plot_pattern: A regular expression that picks from a sample's name what the sheets call its plot.
         flat_ground_percentile: For flat land without ground points: heights count from this percentile of z.
         scoring: Defaults for the task's settings, such as the set's official protocol.
+        synthetic: The clouds are simulated, and scores on them are marked so.
     """
 
     root: Path
@@ -67,10 +70,12 @@ class FolderDataset(Parameters, Dataset):
     tree_ids: dict[str, Any] | None = None
     crowns: dict[str, Any] | None = None
     stems: dict[str, Any] | None = None
+    skeletons: dict[str, Any] | None = None
     surveyed_area: Literal["hull", "all"] | dict[str, Any] | None = None
     plot_pattern: re.Pattern[str] | None = None
     flat_ground_percentile: Annotated[float, Field(ge=0, le=100)] | None = None
     scoring: dict[str, Any] | None = None
+    synthetic: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -85,7 +90,7 @@ class FolderDataset(Parameters, Dataset):
             )
         if not self._sections:
             task_of_classes(self.labels or self.class_files or {})
-        if self.surveyed_area is not None and self._kind is None:
+        if self.surveyed_area is not None and (self._kind is None or self.skeletons is not None):
             raise ConfigError("dataset.surveyed_area is for references of trees. Leave it out.")
 
     @cached_property
@@ -99,6 +104,10 @@ class FolderDataset(Parameters, Dataset):
     @property
     def task(self) -> str:
         return self._kind.task if self._kind else task_of_classes(self.labels or self.class_files or {})
+
+    @property
+    def simulated(self) -> bool:
+        return self.synthetic
 
     def load(self, index: int) -> Sample:
         name = self.names[index]
