@@ -2,5 +2,6 @@
 
 from ._airborne_plots import SimulatedAirbornePlots
 from ._dataset import SimulatedTrees
+from ._skeletons import SimulatedSkeletons
 
-__all__ = ["SimulatedAirbornePlots", "SimulatedTrees"]
+__all__ = ["SimulatedAirbornePlots", "SimulatedSkeletons", "SimulatedTrees"]

@@ -118,7 +118,7 @@ def _deal_out(
     offset = tips - curves[axis, np.rint(along * segments).astype(int)]
     across, over = (dot(offset, side[axis]) for side in perpendiculars(unit(span)))
 
-    whorls = form.whorled and rank == 0
+    whorls = form.whorled and rank == 0 and not form.single_limbs
     if rank == 0:
         level = np.clip((along - form.crown_base) / (1 - form.crown_base), 0, 1)
         angle = np.radians(form.branch_angle_deg + (form.top_angle_deg - form.branch_angle_deg) * level)

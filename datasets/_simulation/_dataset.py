@@ -13,16 +13,11 @@ from .._cloud import PointCloud
 from .._dataset import Dataset, Sample, digest_of
 from .._parameters import Parameters, parameters_of
 from .._results import PointLabels
-from ._caster import Beam, Caster
+from ._caster import Caster
 from ._habits import KINDS, Kind, draw_form
 from ._scene import Material
-from ._sensor import Sensor
-from ._terrestrial import TerrestrialScanner, stations_around
+from ._surveys import stations_for_tree, tripod_scanner
 from ._tree import grow_tree
-
-_BEAM = Beam(diameter_m=0.005, divergence_rad=0.0003, rays=4)
-_INTENSITY_NOISE = 0.08
-_REGISTRATION_ERROR_M = 0.002
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,9 +67,9 @@ class SimulatedTrees(Parameters, Dataset):
         form = draw_form(self._kind(index), growth)
         tree = grow_tree(form, growth, leaf_off=self.leaf_off)
 
-        distance_m = form.height_m * (form.crown_radius + survey.uniform(0.05, 0.4)) + 2
-        stations = stations_around(self.stations, distance_m, survey)
-        returns = self._scanner().scan(Caster(tree.scene), stations, survey, self.points)
+        scanner = tripod_scanner(self.angular_step_deg, self.range_noise_m)
+        stations = stations_for_tree(form, self.stations, survey)
+        returns = scanner.scan(Caster(tree.scene), stations, survey, self.points)
 
         cloud = PointCloud(returns.xyz, fields={"intensity": returns.intensity.astype(np.float32)})
         is_wood = tree.scene.material == Material.WOOD
@@ -93,12 +88,6 @@ class SimulatedTrees(Parameters, Dataset):
 
     def _name(self, index: int) -> str:
         return f"{self._kind(index)}_seed{self.seed}_{index:03d}"
-
-    def _scanner(self) -> TerrestrialScanner:
-        sensor = Sensor(beam=_BEAM, range_noise_m=self.range_noise_m, intensity_noise=_INTENSITY_NOISE)
-        return TerrestrialScanner(
-            sensor=sensor, angular_step_deg=self.angular_step_deg, registration_error_m=_REGISTRATION_ERROR_M
-        )
 
 
 @functools.cache

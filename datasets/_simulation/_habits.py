@@ -1,6 +1,6 @@
 """The growth habits, as ranges from which each tree draws its own form."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 import numpy as np
@@ -33,6 +33,7 @@ class Form:
         leaf_length_m: Of a leaf, or of a needle.
         leaf_tilt: Spread of leaf normals about the vertical: 0.3 is nearly level, 2 nearly random.
         bark_relief: Standard deviation of the bark's surface, as a share of the radius.
+        single_limbs: A whorled form keeps its boughs and needles, but its limbs leave the stem one by one.
     """
 
     whorled: bool
@@ -58,6 +59,7 @@ class Form:
     leaf_length_m: float
     leaf_tilt: float
     bark_relief: float
+    single_limbs: bool = False
 
 
 # One (lowest, highest) range for each of KINDS, in that order.
@@ -91,3 +93,23 @@ def draw_form(kind: Kind, rng: np.random.Generator) -> Form:
     """A form of that habit. Use ``dataclasses.replace`` to fix a trait, such as the height."""
     traits = {name: rng.uniform(*ranges[KINDS.index(kind)]) for name, ranges in _RANGES.items()}
     return Form(whorled=kind in ("spruce", "pine"), **traits)
+
+
+def draw_fir(rng: np.random.Generator) -> Form:
+    """A conifer with few limbs. Its sizes span those of the five firs in table 2 of Zhao et al. 2026."""
+    form = draw_form("spruce", rng)
+    height_m = rng.uniform(22.8, 27.9)
+    return replace(
+        form,
+        height_m=height_m,
+        dbh=rng.uniform(0.29, 0.39) / height_m,
+        crown_base=rng.uniform(9.9, 12.1) / height_m,
+        crown_radius=rng.uniform(0.09, 0.13),
+        single_limbs=True,
+        branch_gap_m=rng.uniform(1.2, 1.7),
+        branch_angle_deg=rng.uniform(70, 95),
+        top_angle_deg=rng.uniform(45, 65),
+        dead_branches=0,
+        leaf_area_index=rng.uniform(2, 4),
+        leaf_length_m=rng.uniform(0.035, 0.06),
+    )
