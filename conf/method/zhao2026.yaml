@@ -1,0 +1,3 @@
+about: Zhao et al. 2026, centres of horizontal layers from perpendicular bisectors
+tasks: [skeleton]
+_target_: treebench.methods.skeleton.Zhao2026
