@@ -59,7 +59,7 @@ class Form:
     leaf_length_m: float
     leaf_tilt: float
     bark_relief: float
-    single_limbs: bool = False
+    single_limbs: bool
 
 
 # One (lowest, highest) range for each of KINDS, in that order.
@@ -92,7 +92,7 @@ _RANGES = {
 def draw_form(kind: Kind, rng: np.random.Generator) -> Form:
     """A form of that habit. Use ``dataclasses.replace`` to fix a trait, such as the height."""
     traits = {name: rng.uniform(*ranges[KINDS.index(kind)]) for name, ranges in _RANGES.items()}
-    return Form(whorled=kind in ("spruce", "pine"), **traits)
+    return Form(whorled=kind in ("spruce", "pine"), single_limbs=False, **traits)
 
 
 def draw_fir(rng: np.random.Generator) -> Form:
