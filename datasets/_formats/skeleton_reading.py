@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -125,7 +126,7 @@ def _polylines(path: Path) -> tuple[Floats, Ints]:
             elif kind == "l":
                 numbers = [int(word.partition("/")[0]) for word in words]
                 rows = [each - 1 if each >= 0 else len(vertices) + each for each in numbers]
-                edges.extend(zip(rows, rows[1:], strict=False))
+                edges.extend(pairwise(rows))
         except ValueError:
             raise InputError(f"{path}, line {number}: cannot read {line.strip()!r}. Mend it.") from None
     if not edges or np.min(edges) < 0 or np.max(edges) >= len(vertices):

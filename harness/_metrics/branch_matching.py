@@ -51,7 +51,7 @@ def branch_counts(prediction: Branches, reference: Branches, distance_m: float) 
 
 
 def branch_metrics(counts: Mapping[str, float]) -> dict[str, float]:
-    scores = {}
+    scores: dict[str, float] = {}
     for name in ("branch", "fork", *_ORDERS):
         matched, found, true = (counts[f"{name}_{part}"] for part in ("matched", "predicted", "reference"))
         scores |= {f"{name}_precision": ratio(matched, found), f"{name}_recall": ratio(matched, true)}

@@ -46,7 +46,7 @@ def compared(prediction: Branches, reference: Branches, distance_m: float) -> li
 
 
 def centreline_counts(prediction: Branches, reference: Branches, distance_m: float) -> dict[str, float]:
-    counts = {}
+    counts: dict[str, float] = {}
     sides = compared(prediction, reference, distance_m)
     for side, (stretches, away_m) in zip(("predicted", "reference"), sides, strict=True):
         length_m, measured = stretches.length_m, np.isfinite(away_m)
