@@ -7,17 +7,17 @@ from ....datasets._arrays import Floats, Ints
 
 
 @njit(cache=True)
-def split_into_branches(parent: Ints, weight: Floats) -> tuple[Ints, Ints]:
+def split_into_branches(parent: Ints, weight: Floats, straightness: Floats) -> tuple[Ints, Ints]:
     """The nodes branch by branch, each from base to tip and after its parent branch; and where each starts.
 
-    The child that carries the most weight continues a branch.
+    The child that carries the most weight continues a branch, less so the more sharply it turns.
     """
-    carried, heir = weight.copy(), np.full(len(parent), -1)
+    carried, heir, claim = weight.copy(), np.full(len(parent), -1), np.zeros(len(parent))
     for node in range(len(parent) - 1, 0, -1):
         above = parent[node]
         carried[above] += carried[node]
-        if heir[above] < 0 or carried[node] >= carried[heir[above]]:
-            heir[above] = node
+        if carried[node] * straightness[node] >= claim[above]:
+            heir[above], claim[above] = node, carried[node] * straightness[node]
     rows, starts = np.empty(len(parent), np.int64), np.zeros(len(parent) + 1, np.int64)
     row, branches = 0, 0
     for first in range(len(parent)):
@@ -33,8 +33,10 @@ def split_into_branches(parent: Ints, weight: Floats) -> tuple[Ints, Ints]:
 
 
 @njit(cache=True)
-def smooth_along(values: Floats, weight: Floats, width: Floats, starts: Ints) -> tuple[Floats, Floats]:
-    """Value and slope of a line fitted round each node to its branch, over ``width`` nodes either way."""
+def smooth_along(
+    values: Floats, weight: Floats, place: Floats, width: Floats, starts: Ints
+) -> tuple[Floats, Floats]:
+    """Value and slope of a line fitted round each node to its branch, within ``width`` of its ``place``."""
     level, slope = values.copy(), np.zeros(values.shape)
     for branch in range(len(starts) - 1):
         for node in range(starts[branch], starts[branch + 1]):
@@ -44,8 +46,8 @@ def smooth_along(values: Floats, weight: Floats, width: Floats, starts: Ints) ->
                 for other in range(
                     max(starts[branch], node - reach), min(starts[branch + 1], node + reach + 1)
                 ):
-                    step = other - node
-                    share = weight[other] * (1 - (step / (width[node] + 0.5)) ** 2)
+                    step = place[other] - place[node]
+                    share = weight[other] * max(1 - (step / (width[node] + 0.5)) ** 2, 1e-3)
                     total += share
                     t += share * step
                     tt += share * step * step

@@ -7,14 +7,16 @@ from ._fork_kernels import absorb_into_hosts, aim_at_hosts
 from ._slicing import Nodes
 from ._tubes import Tubes
 
-_FEWEST_POINTS = 4
+_FEWEST_POINTS = 5
 _CLEAR_ENVELOPES = 1.5
-_HEADING_NODES = 5
+_SHORTEST_NOISES = 40.0
+_HEADING_NODES = 8
 
 
-def prune_spurs(tubes: Tubes, spacing_m: float, clearance: float) -> Nodes:
+def prune_spurs(tubes: Tubes, spacing_m: float, clearance: float, shortest_m: float) -> Nodes:
     """Gives back to each branch the side shoots, and the feet of side shoots, that are only its own surface."""
     parent = tubes.nodes.parent
+    lengths_m = np.add.reduceat(np.linalg.norm(tubes.xyz - tubes.xyz[parent], axis=1), tubes.starts[:-1])
     target, is_inside = absorb_into_hosts(
         tubes.xyz,
         parent,
@@ -22,7 +24,8 @@ def prune_spurs(tubes: Tubes, spacing_m: float, clearance: float) -> Nodes:
         _branch_of(tubes),
         tubes.envelope_m + spacing_m,
         _CLEAR_ENVELOPES * tubes.envelope_m + clearance * spacing_m,
-        np.add.reduceat(tubes.counts, tubes.starts[:-1]) < _FEWEST_POINTS,
+        (np.add.reduceat(tubes.counts, tubes.starts[:-1]) < _FEWEST_POINTS)
+        | (lengths_m < max(shortest_m, _SHORTEST_NOISES * tubes.noise_m)),
     )
     is_kept = target == np.arange(len(target))
     row_of = np.append((np.cumsum(is_kept) - 1)[target], -1)

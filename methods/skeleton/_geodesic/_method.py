@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pydantic import PositiveFloat
+from pydantic import NonNegativeFloat, PositiveFloat
 
 from ....datasets import PointCloud, Skeleton
 from .._base import SkeletonMethod
@@ -23,16 +23,18 @@ class GeodesicSlices(SkeletonMethod):
         slice_spacings: Thickness of a slice, in point spacings.
         clearance_spacings: How far a branch must stand out from the bark and noise of its parent, in point
             spacings. Raise it for fewer false twigs, lower it to keep more short ones.
+        min_branch_length_m: Shorter branches are left out, however clearly they show.
     """
 
-    slice_spacings: PositiveFloat = 2.0
+    slice_spacings: PositiveFloat = 1.25
     clearance_spacings: PositiveFloat = 3.0
+    min_branch_length_m: NonNegativeFloat = 0.0
 
     def _skeleton_of(self, cloud: PointCloud) -> Skeleton:
         surface = link_surface(cloud.xyz.astype(float), self.device)
         slice_m = self.slice_spacings * surface.spacing_m
         tubes = fit_tubes(surface.xyz, slice_surface(surface, slice_m), slice_m)
         for _ in range(_PRUNING_ROUNDS):
-            nodes = prune_spurs(tubes, surface.spacing_m, self.clearance_spacings)
-            tubes = fit_tubes(surface.xyz, nodes, slice_m)
+            nodes = prune_spurs(tubes, surface.spacing_m, self.clearance_spacings, self.min_branch_length_m)
+            tubes = fit_tubes(surface.xyz, nodes, slice_m, tubes.noise_m)
         return Skeleton(tubes.xyz, place_forks(tubes), tubes.radius_m, branch_orders(tubes))

@@ -11,17 +11,18 @@ from ...geometry._graphs import bridge_components, graph_from_neighbours, shorte
 
 _NEIGHBOURS = 10
 _MOST_VOXELS_ACROSS = 1000
-_VOXEL_SPACINGS = 1.0
-_REACH_SPACINGS = 2.5
-_LOCAL_REACH = 1.5
+_REACH_SPACINGS = 1.8
+_LOCAL_REACH = 1.1
+_GAP_COST = 3.0
 _STRAY_SHARE = 0.002
 
 
 class Surface(NamedTuple):
-    """Evenly thinned points, the connected graph over them, and their typical distance apart."""
+    """Evenly thinned points, the connected graph over them, its (2, e) short edges, and their spacing."""
 
     xyz: Floats
     graph: csr_array
+    short_edges: Ints
     spacing_m: float
 
 
@@ -34,24 +35,25 @@ class Nodes(NamedTuple):
 
 def link_surface(xyz: Floats, device: str) -> Surface:
     """Joins near points, then bridges the gaps that remain by the shortest links."""
-    size_m = np.linalg.norm(np.ptp(np.quantile(xyz, [0.001, 0.999], axis=0), axis=0))
-    voxel_m = max(_VOXEL_SPACINGS * point_spacing_m(xyz, device=device), float(size_m) / _MOST_VOXELS_ACROSS)
+    size_m = np.linalg.norm(np.ptp(np.quantile(xyz, [_STRAY_SHARE, 1 - _STRAY_SHARE], axis=0), axis=0))
+    voxel_m = max(point_spacing_m(xyz, device=device), float(size_m) / _MOST_VOXELS_ACROSS)
     xyz = voxel_thin(xyz - (corner := xyz.min(axis=0)), voxel_m)[0] + corner
     indices, distances_m = nearest_neighbours(xyz, _NEIGHBOURS + 1, device=device)
     local_m = distances_m[:, min(2, len(xyz) - 1)]
     spacing_m = max(float(np.median(local_m)), voxel_m)
-    # A sparse twig's neighbours lie on other twigs, so only short edges are trusted.
     reach_m = np.maximum(
         _REACH_SPACINGS * spacing_m, _LOCAL_REACH * np.minimum(local_m[:, None], local_m[indices])
     )
-    indices = np.where(distances_m <= reach_m, indices, np.arange(len(xyz))[:, None])
-    return Surface(xyz, bridge_components(graph_from_neighbours(indices, distances_m), xyz), spacing_m)
+    # A sparse twig's neighbours lie on other twigs, so a long edge is taken only to avoid a long detour.
+    is_short = distances_m <= reach_m
+    costs_m = np.where(is_short, distances_m, _GAP_COST * distances_m**2 / reach_m)
+    graph = bridge_components(graph_from_neighbours(indices, costs_m), xyz)
+    return Surface(xyz, graph, np.stack([np.nonzero(is_short)[0], indices[is_short]]), spacing_m)
 
 
 def slice_surface(surface: Surface, slice_m: float) -> Nodes:
     """Cuts at equal distances from the base. A node hangs from the one through which it is first reached."""
-    edges = surface.graph.tocoo()
-    ends = np.stack([edges.row, edges.col])[:, edges.row < edges.col]
+    ends = surface.short_edges
     base = _base_of(surface, ends, slice_m)
     distance_m, previous, visited = shortest_path_tree(surface.graph, base)
     level = (distance_m / slice_m).astype(np.int64)

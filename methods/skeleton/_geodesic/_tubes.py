@@ -8,9 +8,12 @@ from ....datasets._arrays import Floats, Ints
 from ._chains import median_along, smooth_along, split_into_branches
 from ._slicing import Nodes
 
-_SMOOTHED_NODES = 2.0
+_SMOOTHED_NODES = 1.5
+_SMOOTHED_NOISES = 15.0
 _SMOOTHED_RADII = 2.0
 _MOST_SMOOTHED_NODES = 30
+_TURN_NODES = 8
+_TURN_PENALTY = 5.0
 _FEWEST_ON_CIRCLE = 6
 _MOST_ROUGHNESS = 0.25  # of the radius; a filled disc has 0.35
 _MOST_RADIUS_SPREADS = 2.0  # a half circle has 1.3 and a quarter circle 2.3
@@ -20,6 +23,7 @@ class Tubes(NamedTuple):
     """Nodes listed branch by branch: branch ``b`` has the rows from ``starts[b]`` up to ``starts[b + 1]``.
 
     ``envelope_m`` is how far from the axis the points reach: the radius and the noise together.
+    ``noise_m`` is the typical scatter of the points about their tubes.
     """
 
     nodes: Nodes
@@ -28,37 +32,61 @@ class Tubes(NamedTuple):
     xyz: Floats
     radius_m: Floats
     envelope_m: Floats
+    noise_m: float
 
 
-def fit_tubes(points: Floats, nodes: Nodes, slice_m: float) -> Tubes:
+def fit_tubes(points: Floats, nodes: Nodes, slice_m: float, noise_m: float = 0.0) -> Tubes:
     """Centres each node on a circle where its points show one, and on their mean elsewhere."""
-    nodes, starts = _by_branch(nodes)
+    nodes, starts = _by_branch(points, nodes)
     points, node = points[nodes.of_point >= 0], nodes.of_point[nodes.of_point >= 0]
     counts = np.bincount(node).astype(float)
     centroids = _means(points, node, counts)
     offsets = points - centroids[node]
     spread_m = np.sqrt(np.bincount(node, (offsets**2).sum(axis=1)) / counts)
     width = np.clip(
-        _SMOOTHED_RADII * median_along(spread_m, 3, starts) / slice_m, _SMOOTHED_NODES, _MOST_SMOOTHED_NODES
+        np.maximum(_SMOOTHED_RADII * median_along(spread_m, 3, starts), _SMOOTHED_NOISES * noise_m) / slice_m,
+        _SMOOTHED_NODES,
+        _MOST_SMOOTHED_NODES,
     )
-    frames = _frames_across(smooth_along(centroids, np.ones(len(counts)), width + 1, starts)[1])
+    gaps_m = np.linalg.norm(np.diff(centroids, axis=0), axis=1) - spread_m[1:] - spread_m[:-1]
+    place = np.append(0, np.cumsum(np.maximum(gaps_m / slice_m, 1)))
+    frames = _frames_across(smooth_along(centroids, np.ones(len(counts)), place, width + 1, starts)[1])
     shifts, is_round = _circle_centres(np.einsum("nij,nj->ni", frames[node], offsets), node, counts)
     centres = centroids + np.einsum("ni,nij->nj", shifts, frames)
     # A slice that also holds the foot of a branch is wider than its neighbours, and off centre.
     bulge = np.maximum((spread_m + slice_m) / (median_along(spread_m, 4, starts) + slice_m), 1)
-    centres = smooth_along(centres, np.where(is_round, 4.0, 1.0) / bulge**4, width, starts)[0]
+    centres = smooth_along(centres, np.where(is_round, 4.0, 1.0) / bulge**4, place, width, starts)[0]
     across_m = np.linalg.norm(np.einsum("nij,nj->ni", frames[node], points - centres[node]), axis=1)
     radius_m = np.bincount(node, across_m) / counts
-    noise_m = np.sqrt(np.bincount(node, (across_m - radius_m[node]) ** 2) / counts)
-    radius_m, noise_m = median_along(radius_m, 4, starts), median_along(noise_m, 4, starts)
-    return Tubes(nodes, starts, counts, centres, radius_m, radius_m + 2 * noise_m)
+    scatter_m = np.sqrt(np.bincount(node, (across_m - radius_m[node]) ** 2) / counts)
+    radius_m, scatter_m = median_along(radius_m, 4, starts), median_along(scatter_m, 4, starts)
+    return Tubes(
+        nodes, starts, counts, centres, radius_m, radius_m + 2 * scatter_m, float(np.median(scatter_m[node]))
+    )
 
 
-def _by_branch(nodes: Nodes) -> tuple[Nodes, Ints]:
-    counts = np.bincount(nodes.of_point[nodes.of_point >= 0]).astype(float)
-    rows, starts = split_into_branches(nodes.parent, counts)
+def _by_branch(points: Floats, nodes: Nodes) -> tuple[Nodes, Ints]:
+    node = nodes.of_point[nodes.of_point >= 0]
+    counts = np.bincount(node).astype(float)
+    xyz = _means(points[nodes.of_point >= 0], node, counts)
+    rows, starts = split_into_branches(nodes.parent, counts, np.ones(len(counts)))
+    rows, starts = split_into_branches(nodes.parent, counts, _straightness(xyz, nodes.parent, rows, starts))
     row_of = np.append(np.argsort(rows), -1)
     return Nodes(row_of[nodes.of_point], row_of[nodes.parent[rows]]), starts
+
+
+def _straightness(xyz: Floats, parent: Ints, rows: Ints, starts: Ints) -> Floats:
+    """1 where the way on from each node keeps the direction of the way to it, falling as it turns."""
+    ahead = np.empty_like(rows)
+    last = np.repeat(starts[1:] - 1, np.diff(starts))
+    ahead[rows] = rows[np.minimum(np.arange(len(rows)) + _TURN_NODES, last)]
+    behind = fork = np.maximum(parent, 0)
+    for _ in range(_TURN_NODES):
+        behind = fork[behind]
+    before, after = xyz[fork] - xyz[behind], xyz[ahead] - xyz[fork]
+    lengths = np.linalg.norm(before, axis=1) * np.linalg.norm(after, axis=1)
+    straightness: Floats = np.exp(_TURN_PENALTY * ((before * after).sum(axis=1) / (lengths + 1e-20) - 1))
+    return straightness
 
 
 def _means(values: Floats, node: Ints, counts: Floats) -> Floats:
