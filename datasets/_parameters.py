@@ -4,7 +4,7 @@ import dataclasses
 import functools
 from typing import Annotated, Any, get_type_hints
 
-from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
+from pydantic import ConfigDict, Field, PlainValidator, TypeAdapter, ValidationError
 
 from ._errors import ConfigError
 
@@ -35,12 +35,26 @@ class Parameters:
 @functools.cache
 def _adapters(owner: type) -> dict[str, TypeAdapter[Any]]:
     hints = get_type_hints(owner, include_extras=True)
-    # A field that is itself a dataclass has checked its own fields.
     return {
-        field.name: TypeAdapter(hints[field.name], config=_RULES)
+        field.name: _adapter(hints[field.name])
         for field in dataclasses.fields(owner)
-        if field.init and field.repr and not dataclasses.is_dataclass(hints[field.name])
+        if field.init and field.repr
     }
+
+
+def _adapter(hint: Any) -> TypeAdapter[Any]:
+    if dataclasses.is_dataclass(hint):
+        return TypeAdapter(Annotated[Any, PlainValidator(functools.partial(_nested, hint))])
+    return TypeAdapter(hint, config=_RULES)
+
+
+def _nested(owner: Any, value: Any) -> object:
+    if isinstance(value, owner):
+        return value
+    try:
+        return owner(**value)
+    except TypeError as error:
+        raise ValueError(f"give a {owner.__name__} or a dict of its fields ({error})") from None
 
 
 def parameters_of(instance: object) -> dict[str, Any]:

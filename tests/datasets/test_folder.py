@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from treebench.datasets import ConfigError, FolderDataset, InputError, ReadOptions
+from treebench.datasets import ConfigError, FolderDataset, InputError
 from treebench.harness import load_dataset
 
 
@@ -30,7 +30,7 @@ def test_one_file_per_class_with_units_and_up_axis(tmp_path):
     (tmp_path / "t1_wood.txt").write_text("0 0 0\n0 1000 0\n")
     (tmp_path / "t1_L1.txt").write_text("0 3000 0\n")
     (tmp_path / "t1_L2.txt").write_text("0 4000 0\n")
-    read = ReadOptions(units="mm", up="y")
+    read = {"units": "mm", "up": "y"}
     (sample,) = FolderDataset(root=tmp_path, class_files={"wood": "_wood$", "leaf": r"_L\d+$"}, read=read)
     assert sample.name == "t1"
     assert dict(zip(sample.cloud.xyz[:, 2], sample.reference.labels, strict=True)) == {0: 1, 1: 1, 3: 0, 4: 0}
