@@ -18,7 +18,8 @@ def bisector_centres(xy: Floats, starts: Ints, sigma_m: float, seed: int) -> Flo
     """(m, 2) centres. Cluster ``i`` is ``xy[starts[i]:starts[i + 1]]``."""
     # One table of draws serves all clusters, so no centre depends on the clusters before it.
     draws = np.random.default_rng(seed).random((_MOST_DRAWS, 4))
-    return _centres(np.ascontiguousarray(xy), starts, float(sigma_m), draws)
+    centres: Floats = _centres(np.ascontiguousarray(xy), starts, float(sigma_m), draws)
+    return centres
 
 
 @njit(cache=True)

@@ -83,4 +83,5 @@ def directions_and_radii(clusters: Clusters, nodes: Floats) -> tuple[Floats, Flo
 def _quantiles(values: Floats, groups: Ints, share: float) -> Floats:
     counts = np.bincount(groups)
     rows = np.cumsum(counts) - counts + (share * counts).astype(np.int64)
-    return values[np.lexsort((values, groups))[rows]]
+    quantiles: Floats = values[np.lexsort((values, groups))[rows]]
+    return quantiles

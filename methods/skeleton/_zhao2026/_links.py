@@ -51,7 +51,7 @@ def _link_to_trunk(clusters: Clusters, parent: Ints) -> None:
     """Chains the trunk's nodes, and hangs on them the clusters that were cut from the trunk."""
     trunk = np.flatnonzero(clusters.is_trunk)
     parent[trunk[1:]] = trunk[:-1]
-    for below, node in pairwise(trunk):
+    for below, node in pairwise(trunk.tolist()):
         end = np.searchsorted(clusters.layer, clusters.layer[node], side="right")
         beside, _ = _touching(clusters, node, node + 1, int(end))
         parent[beside] = below

@@ -27,7 +27,7 @@ _LINK_EXTENT_SHARE = 0.08
 class Zhao2026(SkeletonMethod):
     """Zhao, Xing and Li 2026, Forest Engineering 42(1), doi:10.7525/j.issn.1006-8023.2026.01.011.
 
-    Departs from the paper in four ways: bisector pairs are sampled, a fork's straightest child is checked
+    Departs from the paper: bisectors are sampled, the trunk is exempt from the angle rule, a child is checked
     against the input and not against a validation scan, gaps are bridged, and nodes get radii. The paper gives
     no voxel size, cluster distance or link distance. Horizontal layers cannot follow level or hanging branches.
 

@@ -19,7 +19,7 @@ def grow_trunk(clusters: Clusters, sigma_m: float, seed: int) -> Bools:
         centre = bisector_centres(xy[rows], np.array([0, len(rows)]), sigma_m, seed)[0]
         return centre, float(np.median(np.linalg.norm(xy[rows] - centre, axis=1)))
 
-    trunk = clusters.of_point == np.diff(clusters.starts)[clusters.layer == layer[0]].argmax()
+    trunk: Bools = clusters.of_point == np.diff(clusters.starts)[clusters.layer == layer[0]].argmax()
     centre, radius_m = circle(np.flatnonzero(trunk))
     lean, missed = np.zeros(2), 0
     for height in np.unique(layer)[1:]:
