@@ -3,6 +3,7 @@
 import numpy as np
 
 from ....datasets._arrays import Ints
+from ...geometry import nearest_neighbours
 from ._fork_kernels import absorb_into_hosts, aim_at_hosts
 from ._slicing import Nodes
 from ._tubes import Tubes
@@ -11,12 +12,13 @@ _FEWEST_POINTS = 5
 _CLEAR_ENVELOPES = 1.5
 _SHORTEST_NOISES = 40.0
 _HEADING_NODES = 8
+_NEAR_NODES = 8
+_MOST_SHARED = 0.8
 
 
 def prune_spurs(tubes: Tubes, spacing_m: float, clearance: float, shortest_m: float) -> Nodes:
     """Gives back to each branch the side shoots, and the feet of side shoots, that are only its own surface."""
     parent = tubes.nodes.parent
-    lengths_m = np.add.reduceat(np.linalg.norm(tubes.xyz - tubes.xyz[parent], axis=1), tubes.starts[:-1])
     target, is_inside = absorb_into_hosts(
         tubes.xyz,
         parent,
@@ -24,8 +26,7 @@ def prune_spurs(tubes: Tubes, spacing_m: float, clearance: float, shortest_m: fl
         _branch_of(tubes),
         tubes.envelope_m + spacing_m,
         _CLEAR_ENVELOPES * tubes.envelope_m + clearance * spacing_m,
-        (np.add.reduceat(tubes.counts, tubes.starts[:-1]) < _FEWEST_POINTS)
-        | (lengths_m < max(shortest_m, _SHORTEST_NOISES * tubes.noise_m)),
+        _is_slight(tubes, shortest_m) | _is_double(tubes, spacing_m),
     )
     is_kept = target == np.arange(len(target))
     row_of = np.append((np.cumsum(is_kept) - 1)[target], -1)
@@ -47,6 +48,28 @@ def branch_orders(tubes: Tubes) -> Ints:
     for host in branch_of[tubes.nodes.parent[tubes.starts[1:-1]]]:
         orders.append(orders[host] + 1)
     return np.array(orders)[branch_of]
+
+
+def _is_slight(tubes: Tubes, shortest_m: float) -> Ints:
+    """Per branch: whether it has too few points, or is too short to tell from noise."""
+    edges_m = np.linalg.norm(tubes.xyz - tubes.xyz[tubes.nodes.parent], axis=1)
+    counts, lengths_m = (np.add.reduceat(each, tubes.starts[:-1]) for each in (tubes.counts, edges_m))
+    is_slight: Ints = (counts < _FEWEST_POINTS) | (
+        lengths_m < max(shortest_m, _SHORTEST_NOISES * tubes.noise_m)
+    )
+    return is_slight
+
+
+def _is_double(tubes: Tubes, spacing_m: float) -> Ints:
+    """Per branch: whether it is a strip of the bark of a longer one, which need not be its host."""
+    near, distances_m = nearest_neighbours(tubes.xyz, _NEAR_NODES, device="cpu")
+    sizes = np.diff(tubes.starts)
+    size = np.repeat(sizes, sizes)
+    is_shared = ((size[near] > size[:, None]) & (distances_m <= tubes.envelope_m[near] + spacing_m)).any(
+        axis=1
+    )
+    is_double: Ints = np.add.reduceat(is_shared, tubes.starts[:-1]) > _MOST_SHARED * sizes
+    return is_double
 
 
 def _branch_of(tubes: Tubes) -> Ints:

@@ -10,7 +10,7 @@ from ._forks import branch_orders, place_forks, prune_spurs
 from ._slicing import link_surface, slice_surface
 from ._tubes import fit_tubes
 
-_PRUNING_ROUNDS = 2
+_PRUNING_ROUNDS = 3
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,23 +6,34 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ....datasets._arrays import Floats, Ints
-from ...geometry import connected_components, nearest_neighbours, point_spacing_m, voxel_thin
+from ...geometry import connected_components, local_shape, nearest_neighbours, point_spacing_m, voxel_thin
 from ...geometry._graphs import bridge_components, graph_from_neighbours, shortest_path_tree
+from ._piece_kernel import pieces_of_slices
 
 _NEIGHBOURS = 10
 _MOST_VOXELS_ACROSS = 1000
-_REACH_SPACINGS = 1.8
+_REACH_SPACINGS = 2.0
 _LOCAL_REACH = 1.1
+_BARK_NEIGHBOURS = 24
+_BARK_LEAST_WIDTH = 0.3  # second variance over first
+_BARK_MOST_DEPTH = 0.15  # third over second
+_BARK_LEAST_SHARE = 0.7
+_BARK_REACH_SPACINGS = 4.0
+_BARK_SLICES_AHEAD = 6
 _GAP_COST = 3.0
 _STRAY_SHARE = 0.002
 
 
 class Surface(NamedTuple):
-    """Evenly thinned points, the connected graph over them, its (2, e) short edges, and their spacing."""
+    """Evenly thinned points, the connected graph over them, and its (2, e) short edges.
+
+    ``is_bark`` marks the points on wood so thick that they form a sheet.
+    """
 
     xyz: Floats
     graph: csr_array
     short_edges: Ints
+    is_bark: Ints
     spacing_m: float
 
 
@@ -44,11 +55,13 @@ def link_surface(xyz: Floats, device: str) -> Surface:
     reach_m = np.maximum(
         _REACH_SPACINGS * spacing_m, _LOCAL_REACH * np.minimum(local_m[:, None], local_m[indices])
     )
+    is_bark = _on_a_sheet(xyz, indices, device)
+    reach_m[is_bark] = np.maximum(reach_m[is_bark], _BARK_REACH_SPACINGS * spacing_m)
     # A sparse twig's neighbours lie on other twigs, so a long edge is taken only to avoid a long detour.
     is_short = distances_m <= reach_m
     costs_m = np.where(is_short, distances_m, _GAP_COST * distances_m**2 / reach_m)
     graph = bridge_components(graph_from_neighbours(indices, costs_m), xyz)
-    return Surface(xyz, graph, np.stack([np.nonzero(is_short)[0], indices[is_short]]), spacing_m)
+    return Surface(xyz, graph, np.stack([np.nonzero(is_short)[0], indices[is_short]]), is_bark, spacing_m)
 
 
 def slice_surface(surface: Surface, slice_m: float) -> Nodes:
@@ -57,9 +70,11 @@ def slice_surface(surface: Surface, slice_m: float) -> Nodes:
     base = _base_of(surface, ends, slice_m)
     distance_m, previous, visited = shortest_path_tree(surface.graph, base)
     level = (distance_m / slice_m).astype(np.int64)
-    # Pieces that meet in the next slice are one: holes in the bark do not split a stem.
-    even, odd = (_pieces(ends, (level + shift) // 2) for shift in (0, 1))
-    piece = np.where(level % 2 == 0, even, odd)
+    # Pieces that meet a little farther on are one: holes in the bark do not split a stem.
+    start, end = np.where(level[ends[0]] <= level[ends[1]], ends, ends[::-1])
+    by_level = np.argsort(level[start], kind="stable")
+    ahead = np.where(surface.is_bark[start] & surface.is_bark[end], _BARK_SLICES_AHEAD, 1)
+    piece = pieces_of_slices(level, start[by_level], end[by_level], ahead[by_level])
     piece[level == 0] = 0
     _, first, of_visited = np.unique(
         (level * len(level) + piece)[visited], return_index=True, return_inverse=True
@@ -68,6 +83,14 @@ def slice_surface(surface: Surface, slice_m: float) -> Nodes:
     of_point[visited] = of_visited
     entry = previous[visited[first]]
     return Nodes(of_point, np.where(entry < 0, -1, of_point[entry]))
+
+
+def _on_a_sheet(xyz: Floats, neighbours: Ints, device: str) -> Ints:
+    """Whether most of a point's neighbours have flat, wide surroundings. Two twigs that cross have few such."""
+    first, second, third = local_shape(xyz, k=_BARK_NEIGHBOURS, device=device).eigenvalues.T
+    is_flat = (second > _BARK_LEAST_WIDTH * first) & (third < _BARK_MOST_DEPTH * second)
+    is_sheet: Ints = is_flat[neighbours].mean(axis=1) > _BARK_LEAST_SHARE
+    return is_sheet
 
 
 def _base_of(surface: Surface, ends: Ints, slice_m: float) -> Ints:
