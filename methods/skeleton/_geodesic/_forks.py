@@ -47,7 +47,7 @@ def branch_orders(tubes: Tubes) -> Ints:
     orders = [0]
     for host in branch_of[tubes.nodes.parent[tubes.starts[1:-1]]]:
         orders.append(orders[host] + 1)
-    return np.array(orders)[branch_of]
+    return np.repeat(orders, np.diff(tubes.starts))
 
 
 def _is_slight(tubes: Tubes, shortest_m: float) -> Ints:

@@ -14,6 +14,7 @@ _SMOOTHED_RADII = 2.0
 _MOST_SMOOTHED_NODES = 30
 _TURN_NODES = 8
 _TURN_PENALTY = 5.0
+_LEAST_STRAIGHTNESS = 0.3  # so that a twig that points straight on cannot take over from a bent stem
 _FEWEST_ON_CIRCLE = 6
 _MOST_ROUGHNESS = 0.25  # of the radius; a filled disc has 0.35
 _MOST_RADIUS_SPREADS = 2.0  # a half circle has 1.3 and a quarter circle 2.3
@@ -86,7 +87,7 @@ def _straightness(xyz: Floats, parent: Ints, rows: Ints, starts: Ints) -> Floats
     before, after = xyz[fork] - xyz[behind], xyz[ahead] - xyz[fork]
     lengths = np.linalg.norm(before, axis=1) * np.linalg.norm(after, axis=1)
     straightness: Floats = np.exp(_TURN_PENALTY * ((before * after).sum(axis=1) / (lengths + 1e-20) - 1))
-    return straightness
+    return np.maximum(straightness, _LEAST_STRAIGHTNESS)
 
 
 def _means(values: Floats, node: Ints, counts: Floats) -> Floats:
