@@ -39,7 +39,8 @@ def place_forks(tubes: Tubes) -> Ints:
     first = tubes.starts[:-1]
     heading = tubes.xyz[np.minimum(first + _HEADING_NODES, tubes.starts[1:] - 1)] - tubes.xyz[first]
     heading /= np.maximum(np.linalg.norm(heading, axis=1, keepdims=True), 1e-12)
-    return aim_at_hosts(tubes.xyz, tubes.nodes.parent, tubes.starts, _branch_of(tubes), heading)
+    parent: Ints = aim_at_hosts(tubes.xyz, tubes.nodes.parent, tubes.starts, _branch_of(tubes), heading)
+    return parent
 
 
 def branch_orders(tubes: Tubes) -> Ints:
