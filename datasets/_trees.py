@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 NO_TREE = 0
+STEM_CURVE_COLUMNS = ("tree_id", "x", "y", "z", "height_m", "diameter_m")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,8 @@ class Trees(Result):
         outlines: The crown of each row seen from above, as (k, 2) corners.
         surveyed_area: (k, 2) corners of the polygon within which a reference lists every tree.
         terrain: The ground.
+        stem_curves: Measured sections of the stems, each from the foot up: ``tree_id``, the centre's ``x``, ``y``
+            and ``z``, ``height_m`` above the foot, and ``diameter_m``.
     """
 
     table: "pd.DataFrame"
@@ -35,6 +38,7 @@ class Trees(Result):
     outlines: tuple[Floats, ...] | None = field(default=None, kw_only=True)
     surveyed_area: Floats | None = field(default=None, kw_only=True)
     terrain: Terrain | None = field(default=None, kw_only=True)
+    stem_curves: "pd.DataFrame | None" = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         import pandas as pd
@@ -54,6 +58,8 @@ class Trees(Result):
             raise InputError(
                 f"There are {len(self.outlines)} outlines for {len(table)} trees; give one for each."
             )
+        if self.stem_curves is not None and not set(STEM_CURVE_COLUMNS) <= set(self.stem_curves):
+            raise InputError(f"Give stem_curves as a table with the columns {', '.join(STEM_CURVE_COLUMNS)}.")
         if self.tree_id is not None:
             per_point = np.asarray(self.tree_id)
             if per_point.ndim != 1 or not np.isin(per_point, [UNLABELLED, NO_TREE, *ids]).all():
@@ -71,14 +77,19 @@ class Trees(Result):
 
     def rotated(self, rotation: Floats) -> Self:
         turn = rotation[:2, :2].T
-        x, y = (self.table[["x", "y"]].to_numpy() @ turn).T
         return replace(
             self,
-            table=self.table.assign(x=x, y=y),
+            table=_turned(self.table, turn),
+            stem_curves=None if self.stem_curves is None else _turned(self.stem_curves, turn),
             outlines=None if self.outlines is None else tuple(outline @ turn for outline in self.outlines),
             surveyed_area=None if self.surveyed_area is None else self.surveyed_area @ turn,
             terrain=None if self.terrain is None else self.terrain._rotated(rotation),
         )
+
+
+def _turned(table: "pd.DataFrame", turn: Floats) -> "pd.DataFrame":
+    x, y = (table[["x", "y"]].to_numpy(dtype=float) @ turn).T
+    return table.assign(x=x, y=y)
 
 
 def _are_ids(values: Floats) -> bool:
