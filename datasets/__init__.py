@@ -9,7 +9,7 @@ from ._formats.laz_export import write_cloud
 from ._formats.reading import read_cloud
 from ._formats.records import ReadOptions
 from ._results import PointLabels, Result
-from ._simulation import SimulatedAirbornePlots, SimulatedSkeletons, SimulatedTrees
+from ._simulation import SimulatedAirbornePlots, SimulatedPlots, SimulatedSkeletons, SimulatedTrees
 from ._skeleton import Skeleton
 from ._splits import folds_by_group, split_by_group
 from ._terrain import Terrain
@@ -33,6 +33,7 @@ __all__ = [
     "Rotate",
     "Sample",
     "SimulatedAirbornePlots",
+    "SimulatedPlots",
     "SimulatedSkeletons",
     "SimulatedTrees",
     "Skeleton",

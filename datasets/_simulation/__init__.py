@@ -2,6 +2,7 @@
 
 from ._airborne_plots import SimulatedAirbornePlots
 from ._dataset import SimulatedTrees
+from ._plots import SimulatedPlots
 from ._skeletons import SimulatedSkeletons
 
-__all__ = ["SimulatedAirbornePlots", "SimulatedSkeletons", "SimulatedTrees"]
+__all__ = ["SimulatedAirbornePlots", "SimulatedPlots", "SimulatedSkeletons", "SimulatedTrees"]
