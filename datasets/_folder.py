@@ -50,7 +50,8 @@ class FolderDataset(Parameters, Dataset):
         read: Units, up axis and columns of the files.
         tree_ids: For a tree id per point: its ``column``, and optionally ``no_tree`` and ``ignore``.
         crowns: For boxes or polygons: their ``file``, and optionally its ``columns`` and ``units``.
-        stems: For field stems: their ``file``, and optionally its ``columns`` and ``units``.
+        stems: For field stems: their ``file``, and optionally its ``columns``, ``units`` and ``worksheet``, and
+            ``one_per_cloud`` for single trees without a position.
         skeletons: For skeletons: their ``file``, and optionally ``centred``, ``clip_below_cloud`` and ``scale``.
         surveyed_area: Where trees are scored: ``hull``, ``all``, or a ``file`` of bounds or polygons. None is the
             hull for stems, and otherwise all.
@@ -93,6 +94,8 @@ class FolderDataset(Parameters, Dataset):
             task_of_classes(self.labels or self.class_files or {})
         if self.surveyed_area is not None and (self._kind is None or self.skeletons is not None):
             raise ConfigError("dataset.surveyed_area is for references of trees. Leave it out.")
+        if self.surveyed_area is not None and isinstance(self._kind, Stems) and self._kind.one_per_cloud:
+            raise ConfigError("Stems that are one_per_cloud have no dataset.surveyed_area. Leave it out.")
 
     @cached_property
     def names(self) -> Sequence[str]:
@@ -103,8 +106,12 @@ class FolderDataset(Parameters, Dataset):
         return [self._part_of(name, "group_pattern") or name for name in self.names]
 
     @property
-    def task(self) -> str:
-        return self._kind.task if self._kind else task_of_classes(self.labels or self.class_files or {})
+    def task(self) -> str | None:
+        return self._kind.implied_task(self.scoring or {}) if self._kind else self._label_task
+
+    @property
+    def _label_task(self) -> str:
+        return task_of_classes(self.labels or self.class_files or {})
 
     @property
     def simulated(self) -> bool:
@@ -158,6 +165,8 @@ class FolderDataset(Parameters, Dataset):
 
     @property
     def _scores_in_hull(self) -> bool:
+        if isinstance(self._kind, Stems) and self._kind.one_per_cloud:
+            return False
         return self.surveyed_area == "hull" or (self.surveyed_area is None and self.stems is not None)
 
     @cached_property
@@ -273,7 +282,7 @@ class FolderDataset(Parameters, Dataset):
             crs_wkt=frame.crs_wkt,
             normalized=self.read.normalized,
         )
-        labels = [label_of_class(self._class_of(path), self.task) for path in files]
+        labels = [label_of_class(self._class_of(path), self._label_task) for path in files]
         if not {0, 1} <= set(labels):
             message = f"{files[0]} has no file of the other class beside it. Check its name and dataset.class_files."
             warnings.warn(message, TreebenchWarning, stacklevel=2)

@@ -59,10 +59,12 @@ class Benchmark:
         name = f"{entrant.label} on {self.data.name}{self.data.simulated_mark}"
         with self.tracker.started(name, config) if self.tracker else contextlib.nullcontext("") as run_id:
             started = datetime.now(UTC)
-            outcomes = self._outcomes(entrant)
+            outcomes, overview = self._outcomes(entrant)
             run = self._record(entrant, config, started, outcomes, yardsticks)
             save_run(run)
             self._save_evidence(run, outcomes)
+            if overview:
+                self._save_overview(run, name, overview)
             if self.tracker:
                 tags = {
                     name: getattr(run, name)
@@ -72,18 +74,21 @@ class Benchmark:
                 self.tracker.finish(run_id, run.folder, run.summary, tags, simulated=run.simulated)
         return run
 
-    def _outcomes(self, entrant: Entrant) -> list[Outcome]:
-        """Keeps the results of only the worst few, for their pictures."""
-        dataset = self.data.dataset
+    def _outcomes(self, entrant: Entrant) -> tuple[list[Outcome], list[Any]]:
+        """Keeps the results of only the worst few, for their pictures, and each sample's overview rows."""
+        dataset, task = self.data.dataset, self.data.task.instance
+        overview: list[Any] = []
         outcomes: list[Outcome] = []
         worst: list[Outcome] = []
         stream = evaluate(entrant.method.instance, dataset, entrant.folds, self.blinding)
         for outcome in with_progress(stream, len(dataset), entrant.label):
+            if task.has_overview and self.pictures and entrant.requested and outcome.result is not None:
+                overview.append(task.overview_rows(outcome.result, dataset[outcome.index]))
             (worst if outcome.result is not None else outcomes).append(outcome)
             worst.sort(key=self._rank)
             if len(worst) > (self.pictures if entrant.requested else 0):
                 outcomes.append(replace(worst.pop(), result=None))
-        return outcomes + worst
+        return outcomes + worst, overview
 
     def _rank(self, outcome: Outcome) -> tuple[float, int]:
         task = self.data.task.instance
@@ -126,6 +131,13 @@ class Benchmark:
             samples=samples,
             folder=new_folder(self.output / "runs", started, f"{self.data.name}-{entrant.method.name}"),
         )
+
+    def _save_overview(self, run: Run, title: str, rows: list[Any]) -> None:
+        from ._pictures.canvas import save_figure
+
+        (run.folder / "pictures").mkdir(exist_ok=True)
+        figure = self.data.task.instance.draw_overview(rows, run.summary, title)
+        save_figure(figure, run.folder / "pictures" / "overview.png")
 
     def _save_evidence(self, run: Run, outcomes: list[Outcome]) -> None:
         dataset = self.data.dataset

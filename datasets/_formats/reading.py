@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 READER_OF_SUFFIX = {
     **dict.fromkeys((".las", ".laz"), "las"),
     **dict.fromkeys((".txt", ".xyz", ".csv", ".tsv", ".asc"), "text"),
+    ".pcd": "pcd",
 }
 
 

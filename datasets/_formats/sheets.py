@@ -1,8 +1,9 @@
-"""Reads a sheet: a table with named columns, in delimited text or GeoJSON."""
+"""Reads a sheet: a table with named columns, in delimited text, an Excel workbook or GeoJSON."""
 
 import csv
 import io
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -11,17 +12,20 @@ import numpy as np
 
 from .._arrays import Array, Bools, Floats
 from .._errors import InputError
+from .headings import heading_row, split_unit
 from .text_layout import detect_encoding
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_EMPTY_CELLS = ("", "na", "n/a", "nan", "null", "none", "-")
+_EMPTY_CELLS = ("", "na", "n/a", "nan", "null", "none", "-", "\u2013", "\u2014", "#n/a")
+_DELIMITED, _WORKBOOKS, _GEOJSON = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm"), (".geojson", ".json")
+_SNIFFED_CHARACTERS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """Every cell is text. The index of ``cells`` counts the file's rows from 0.
+    """Every cell is text. The index of ``cells`` counts the rows below the column names from 0.
 
     Attributes:
         shapes: A shapely geometry per row, if the format has them.
@@ -41,8 +45,9 @@ class Sheet:
         return replace(self, cells=self.cells.loc[chosen], shapes=shapes)
 
     def find_column(self, *names: str) -> str | None:
-        """The first of the names that the sheet has, in any letter case."""
-        column_of = {column.casefold(): column for column in self.cells}
+        """The first of the names that the sheet has, in any letter case, and failing that with a unit after it."""
+        column_of = {split_unit(column)[0]: column for column in reversed(self.cells.columns)}
+        column_of |= {column.casefold(): column for column in self.cells}
         return next((column_of[name.casefold()] for name in names if name.casefold() in column_of), None)
 
     def numbers(self, column: str) -> Floats:
@@ -59,16 +64,20 @@ class Sheet:
         return numbers
 
 
-def read_sheet(path: Path) -> Sheet:
-    reader = _READER_OF_SUFFIX.get(path.suffix.lower())
-    if reader is None:
-        raise InputError(
-            f"{path}: cannot read this sheet. Export it as one of {', '.join(_READER_OF_SUFFIX)}."
-        )
+def read_sheet(path: Path, headings: Sequence[str] = (), worksheet: str | None = None) -> Sheet:
+    """Some ``headings`` that it is likely to have tell the row of column names from titles above it."""
+    suffix = path.suffix.lower()
     try:
-        return reader(path)
+        if suffix in _DELIMITED:
+            return _read_delimited(path, headings)
+        if suffix in _WORKBOOKS:
+            return _read_workbook(path, headings, worksheet)
+        if suffix in _GEOJSON:
+            return _read_geojson(path)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}. Check the path.") from error
+    known = ", ".join((*_DELIMITED, *_WORKBOOKS, *_GEOJSON))
+    raise InputError(f"{path}: cannot read this sheet. Export it as one of {known}.")
 
 
 def _text_of(path: Path) -> str:
@@ -76,22 +85,53 @@ def _text_of(path: Path) -> str:
     return content.decode(detect_encoding(content), errors="replace")
 
 
-def _read_delimited(path: Path) -> Sheet:
+def _read_delimited(path: Path, headings: Sequence[str]) -> Sheet:
+    text = _text_of(path)
+    first_line = next((line for line in text.splitlines() if line.strip()), "")
+    # The first line may be a title, so its delimiter only breaks ties.
+    likeliest = next((mark for mark in "\t;," if mark in first_line), " ")
+    start = text[:_SNIFFED_CHARACTERS]
+    try:
+        delimiter = max(likeliest + "\t;, ", key=lambda mark: heading_row(_split(start, mark), headings)[1])
+        return _sheet_of_rows(path, _split(text, delimiter), headings)
+    except csv.Error as error:
+        raise InputError(f"{path} cannot be read as a table ({error}). Export it again.") from error
+
+
+def _split(text: str, delimiter: str) -> list[list[str]]:
+    lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    return [[cell.strip() for cell in line] for line in lines]
+
+
+def _read_workbook(path: Path, headings: Sequence[str], worksheet: str | None) -> Sheet:
+    from .workbooks import read_worksheets
+
+    rows_of = read_worksheets(path)
+    if worksheet is None:
+        hits = {name: heading_row(rows, headings)[1] for name, rows in rows_of.items()}
+        chosen = [name for name in hits if hits[name] == max(hits.values())]
+    else:
+        chosen = [worksheet] if worksheet in rows_of else []
+    if len(chosen) != 1:
+        raise InputError(f"{path}: set `worksheet` beside `file` to one of: {', '.join(rows_of)}.")
+    return _sheet_of_rows(path, rows_of[chosen[0]], headings)
+
+
+def _sheet_of_rows(path: Path, rows: list[list[str]], headings: Sequence[str]) -> Sheet:
     import pandas as pd
 
-    text = _text_of(path).lstrip("\r\n")
-    if not text.strip():
-        raise InputError(f"{path} is empty. A sheet starts with a line of column names.")
-    first_line = text.splitlines()[0]
-    delimiter = next((mark for mark in "\t;," if mark in first_line), " ")
-    lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-    header = [cell.strip() for cell in next(lines)]
-    rows = [cells for line in lines if any(cells := [cell.strip() for cell in line])]
-    for number, cells in enumerate(rows, start=1):
+    if not any(map(any, rows)):
+        raise InputError(f"{path} is empty. A sheet needs a row of column names.")
+    top = heading_row(rows, headings)[0]
+    header = rows[top]
+    body = {number: cells for number, cells in enumerate(rows[top + 1 :]) if any(cells)}
+    for number, cells in body.items():
         if any(cells[len(header) :]):
-            raise InputError(f"{path}, row {number}: {len(cells)} cells under {len(header)} names. Mend it.")
-    padded = [(cells + [""] * len(header))[: len(header)] for cells in rows]
-    table = pd.DataFrame(padded, columns=header, dtype=object)
+            raise InputError(
+                f"{path}, row {number + 1}: {len(cells)} cells under {len(header)} names. Mend it."
+            )
+    padded = [(cells + [""] * len(header))[: len(header)] for cells in body.values()]
+    table = pd.DataFrame(padded, columns=header, index=list(body), dtype=object)
     return Sheet(path, table.loc[:, ~table.columns.duplicated()])
 
 
@@ -113,9 +153,3 @@ def _read_geojson(path: Path) -> Sheet:
 
 def _as_text(properties: dict[str, Any]) -> dict[str, str]:
     return {name: "" if value is None else str(value).strip() for name, value in properties.items()}
-
-
-_READER_OF_SUFFIX = {
-    **dict.fromkeys((".csv", ".tsv", ".txt"), _read_delimited),
-    **dict.fromkeys((".geojson", ".json"), _read_geojson),
-}

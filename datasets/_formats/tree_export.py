@@ -9,7 +9,7 @@ import numpy as np
 from .._arrays import Floats
 from .._cloud import METRES_PER_UNIT, Frame
 from .._plan import local_to_plan
-from .._trees import Trees
+from .._trees import STEM_CURVE_COLUMNS, Trees
 from .atomic import write_text
 
 if TYPE_CHECKING:
@@ -23,6 +23,12 @@ _THIN_CROWN_MARGIN_M = 0.01
 def write_tree_table(path: Path, trees: Trees, frame: Frame, columns: tuple[str, ...]) -> None:
     """``tree_id,x,y,z``, then ``columns``, then whatever else the table holds."""
     write_text(path, _source_table(trees, frame, columns).to_csv(index=False, lineterminator="\n"))
+
+
+def write_stem_curves(path: Path, curves: "pd.DataFrame", frame: Frame) -> None:
+    table = curves.reindex(columns=list(dict.fromkeys([*STEM_CURVE_COLUMNS, *curves])))
+    table[list("xyz")] = frame.to_source(table[list("xyz")].to_numpy(dtype=float))
+    write_text(path, table.round(_DECIMALS).to_csv(index=False, lineterminator="\n"))
 
 
 def write_crown_polygons(path: Path, trees: Trees, frame: Frame, columns: tuple[str, ...]) -> None:

@@ -73,6 +73,10 @@ class Section(Parameters):
 class ReferenceKind(Section, ABC):
     task: ClassVar[str]
 
+    def implied_task(self, scoring: Mapping[str, Any]) -> str | None:
+        """None if it serves several, and the dataset's ``scoring`` does not tell which is meant."""
+        return self.task
+
     @abstractmethod
     def read(self, scan: Scan, place: Place) -> tuple[PointCloud, Result]:
         """The cloud without the fields that held the reference, and the reference."""

@@ -1,19 +1,23 @@
 """Takes one plot's rows from a sheet, and puts them in the cloud's frame."""
 
+import warnings
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
 
 from .._arrays import Array, Floats
 from .._cloud import METRES_PER_UNIT, Frame, PointCloud
-from .._errors import ConfigError, InputError
+from .._errors import ConfigError, InputError, TreebenchWarning
+from .._formats.headings import METRES_PER_SHEET_UNIT, split_unit
+from .._formats.reading import READER_OF_SUFFIX
 from .._formats.sheets import Sheet, read_sheet
 from .._plan import plan_to_local
 from .kind import Place, Section, is_per_sample
 
 BOUNDS = ("xmin", "ymin", "xmax", "ymax")
-_METRES_PER_UNIT = {**METRES_PER_UNIT, "in": 0.0254}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,13 +30,14 @@ class PlotSheet(Section):
     file: str
     columns: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
+    worksheet: str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         for setting, given, known in (
-            ("columns", self.columns, ("plot", *self.position_roles, *self.length_roles)),
+            ("columns", self.columns, self._roles),
             ("units", self.units, self.length_roles),
-            ("units", self.units.values(), _METRES_PER_UNIT),
+            ("units", self.units.values(), METRES_PER_SHEET_UNIT),
         ):
             if unknown := sorted(set(given) - set(known)):
                 raise ConfigError(
@@ -43,13 +48,18 @@ class PlotSheet(Section):
     def file_templates(self) -> tuple[str, ...]:
         return (self.file,)
 
+    def named_rows(self, place: Place) -> tuple[Sheet, bool]:
+        """The rows that may be the plot's, and whether a file's name or a plot column says that they are."""
+        headings = [self.columns.get(role, role) for role in self._roles]
+        sheet = read_sheet(place.path_of(self.file), headings, self.worksheet)
+        if is_per_sample(self.file):
+            return sheet, True
+        plot_column = self.column(sheet, "plot")
+        return (sheet, False) if plot_column is None else (_rows_named(sheet, plot_column, place), True)
+
     def plot_rows(self, cloud: PointCloud, place: Place) -> Sheet:
         """The plot's rows, with their ``shapes`` in local coordinates."""
-        sheet = read_sheet(place.path_of(self.file))
-        shared = not is_per_sample(self.file)
-        plot_column = self.column(sheet, "plot") if shared else None
-        if plot_column is not None:
-            sheet = _rows_named(sheet, plot_column, place)
+        sheet, is_named = self.named_rows(place)
         sheet = replace(sheet, shapes=self._local_shapes(sheet, cloud.frame))
         on_cloud = _touches(sheet.shapes, cloud)
         if len(sheet) and not on_cloud.any():
@@ -57,7 +67,10 @@ class PlotSheet(Section):
                 f"Nothing in {sheet.path} lies on the cloud '{place.name}'. Give both the same CRS and units, "
                 f"and check dataset.{self.key}.columns."
             )
-        return sheet.select_rows(on_cloud) if shared and plot_column is None else sheet
+        if not is_named:
+            sheet = sheet.select_rows(on_cloud)
+            self._warn_of_shared_rows(sheet, place)
+        return sheet
 
     def column(self, sheet: Sheet, role: str, *usual_names: str, required: bool = False) -> str | None:
         names = (self.columns[role],) if role in self.columns else usual_names or (role,)
@@ -71,11 +84,50 @@ class PlotSheet(Section):
 
     def lengths_m(self, sheet: Sheet, role: str) -> Floats:
         """NaN where not measured, which sheets also write as 0 or as a negative code."""
-        column = self.column(sheet, role, role, f"{role}_m")
+        column = self.column(sheet, role)
         if column is None:
             return np.full(len(sheet), np.nan)
-        lengths_m = sheet.numbers(column) * _METRES_PER_UNIT[self.units.get(role, "m")]
-        return np.where(lengths_m > 0, lengths_m, np.nan)
+        lengths_m = sheet.numbers(column)
+        measured = lengths_m > 0
+        if measured.any():
+            lengths_m *= METRES_PER_SHEET_UNIT[self._unit_of(sheet, role, column)]
+        return np.where(measured, lengths_m, np.nan)
+
+    @property
+    def _roles(self) -> tuple[str, ...]:
+        return ("plot", *self.position_roles, *self.length_roles)
+
+    @cached_property
+    def _first_cloud_of_row(self) -> dict[int, str]:
+        return {}
+
+    def _warn_of_shared_rows(self, sheet: Sheet, place: Place) -> None:
+        """Plots that each have their own local frame all lie on one another's rows."""
+        owners = [self._first_cloud_of_row.setdefault(row, place.name) for row in sheet.cells.index]
+        if others := [owner for owner in owners if owner != place.name]:
+            warnings.warn(
+                f"{sheet.path} has no plot column, and {len(others)} of its rows lie on both '{place.name}' and "
+                f"another cloud ('{others[0]}'). Unless these are scans of one place, add a column 'plot' or set "
+                f"dataset.{self.key}.columns.plot.",
+                TreebenchWarning,
+                stacklevel=2,
+            )
+
+    def _unit_of(self, sheet: Sheet, role: str, column: str) -> str:
+        setting, headed = self.units.get(role), split_unit(column)[1]
+        if setting and headed and setting != headed:
+            raise InputError(
+                f"{sheet.path} has the column '{column}', but dataset.{self.key}.units.{role} is {setting}. "
+                "Correct one of them."
+            )
+        # Diameters are as often in centimetres as in metres, so they have no default.
+        unit = setting or headed or (None if role == "dbh" else "m")
+        if unit is None:
+            raise InputError(
+                f"{sheet.path} does not give the unit of '{column}'. Say it, as in "
+                f"dataset.{self.key}.units.{role}=cm, or head the column '{column} (cm)'."
+            )
+        return unit
 
     def _local_shapes(self, sheet: Sheet, frame: Frame) -> Array:
         import shapely
@@ -95,6 +147,9 @@ class PlotSheet(Section):
         usual = {role: role.replace("y", "z") if frame.up == "y" else role for role in self.position_roles}
         columns = [self.column(sheet, role, name, required=True) for role, name in usual.items()]
         values = np.array([sheet.numbers(str(column)) for column in columns])
+        for coordinates, column in zip(values, columns, strict=True):
+            if (unit := split_unit(str(column))[1]) and (unit, frame.units) != ("ft", "us_ft"):
+                coordinates *= METRES_PER_SHEET_UNIT[unit] / METRES_PER_UNIT[frame.units]
         _refuse_unplaced(sheet, ~np.isfinite(values).all(axis=0))
         return np.asarray(shapely.box(*values) if self.position_roles == BOUNDS else shapely.points(*values))
 
@@ -123,7 +178,13 @@ def _refuse_unplaced(sheet: Sheet, unplaced: Array) -> None:
 
 def _rows_named(sheet: Sheet, column: str, place: Place) -> Sheet:
     wanted = {_plot_key(place.plot), _plot_key(place.name)}
-    chosen = np.array([_plot_key(cell) in wanted for cell in sheet.cells[column]], dtype=bool)
+    keys = [_plot_key(cell) for cell in sheet.cells[column]]
+    chosen = np.array([key in wanted or _without_cloud_suffix(key) in wanted for key in keys], dtype=bool)
+    if "" in keys:
+        message = (
+            f"{sheet.path}: left out {keys.count('')} rows whose {column} is empty. Fill it in on each row."
+        )
+        warnings.warn(message, TreebenchWarning, stacklevel=2)
     if not chosen.any():
         plots = sheet.cells[column].unique()[:6].tolist()
         raise InputError(
@@ -131,6 +192,11 @@ def _rows_named(sheet: Sheet, column: str, place: Place) -> Sheet:
             "Set dataset.plot_pattern to pick the plot from the file's name, or add the file to dataset.exclude."
         )
     return sheet.select_rows(chosen)
+
+
+def _without_cloud_suffix(text: str) -> str:
+    suffix = Path(text).suffix
+    return _plot_key(text.removesuffix(suffix)) if suffix in READER_OF_SUFFIX else text
 
 
 def _plot_key(text: str) -> str:

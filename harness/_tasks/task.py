@@ -1,7 +1,7 @@
 """What the harness needs to know about a task."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -29,6 +29,9 @@ class Task(Parameters, ABC):
     # Summary figures for the leaderboard. The first ranks it, and higher is better.
     headline: ClassVar[tuple[str, ...]]
 
+    # Whether it has `overview_rows` and `draw_overview`, for one picture of a whole run.
+    has_overview: ClassVar[bool] = False
+
     @abstractmethod
     def count(self, prediction: Any, sample: Sample) -> dict[str, float]:
         """Counts that add up over samples. A failed prediction is None, and gets the counts of the worst one."""
@@ -48,6 +51,14 @@ class Task(Parameters, ABC):
     @abstractmethod
     def describe(self, result: Any) -> str:
         """A few words on the result, for the terminal."""
+
+    def overview_rows(self, result: Any, sample: Sample) -> Any:
+        """The little that ``draw_overview`` needs of one sample, since results are too large to keep."""
+        raise NotImplementedError
+
+    def draw_overview(self, rows: Sequence[Any], summary: Mapping[str, float], title: str) -> "Figure":
+        """One picture of all the samples that did not fail."""
+        raise NotImplementedError
 
     def protocol(self, reference: Result) -> str:
         """Names how predictions are matched to this reference. Scores of different protocols do not compare."""
