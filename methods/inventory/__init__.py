@@ -1,3 +1,5 @@
 """Methods that find and measure the trees of a plot scanned from the ground."""
 
-__all__: list[str] = []
+from ._stem_tracking import StemTracking
+
+__all__ = ["StemTracking"]

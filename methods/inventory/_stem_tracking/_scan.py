@@ -1,0 +1,39 @@
+"""The cloud as the tracker sees it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ....datasets._arrays import Floats
+from .._footing import Footing
+from ._rings import Ring, across
+
+_MAX_POINTS = 3000
+
+
+@dataclass(frozen=True)
+class Scan:
+    """Points off the ground, with the scatter and spacing of those on bark."""
+
+    xyz: Floats
+    search: KDTree
+    footing: Footing
+    noise_m: float
+    spacing_m: float
+
+    def height_m(self, xyz: Floats) -> float:
+        """Of one position above the ground."""
+        return float(xyz[2] - self.footing.z_at(xyz[None])[0])
+
+    def around(self, ring: Ring, half_length_m: float, margin_m: float) -> Floats:
+        """The points of a cylinder about the ring, in the ring's frame."""
+        reach_m = ring.radius_m + margin_m
+        near = self.search.query_ball_point(ring.centre, np.hypot(reach_m, half_length_m), return_sorted=True)
+        uvw = across(self.xyz[near], ring)
+        uvw = uvw[(np.abs(uvw[:, 2]) <= half_length_m) & (np.hypot(uvw[:, 0], uvw[:, 1]) <= reach_m)]
+        return np.asarray(uvw[:: 1 + len(uvw) // _MAX_POINTS])
+
+
+def search_tree(xyz: Floats) -> KDTree:
+    return KDTree(xyz, leafsize=48, balanced_tree=False, compact_nodes=False)

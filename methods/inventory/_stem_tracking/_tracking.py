@@ -1,0 +1,140 @@
+"""Follows stems up and down from their seeds, ring by ring."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ....datasets._arrays import Floats
+from ...geometry._circles import ransac_circle
+from ._rings import Ring, band_for, fit_ring
+from ._scan import Scan
+
+STEP_M = 0.25
+_MAX_GAP_M = 2.0
+_MIN_RINGS = 5
+_MIN_AXIS_Z = 0.6
+_LOWEST_RING_M = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Rings from the bottom up."""
+
+    rings: list[Ring]
+
+    @cached_property
+    def centres(self) -> Floats:
+        return np.array([ring.centre for ring in self.rings])
+
+    @cached_property
+    def radii_m(self) -> Floats:
+        return np.array([ring.radius_m for ring in self.rings])
+
+    def centres_at(self, z: Floats) -> Floats:
+        """On the axis, which runs straight on beyond both ends."""
+        centres = self.centres
+        inner = np.column_stack([np.interp(z, centres[:, 2], centres[:, axis]) for axis in range(3)])
+        beyond = (z - inner[:, 2])[:, None]
+        down, up = heading(self.rings[:6]), heading(self.rings[-8:])
+        return np.asarray(inner + beyond * np.where(beyond < 0, down / down[2], up / up[2]))
+
+    def radii_at(self, z: Floats) -> Floats:
+        return np.asarray(np.interp(z, self.centres[:, 2], self.radii_m))
+
+
+@dataclass
+class _Claims:
+    """The rings of finished tracks, by cubic metre."""
+
+    cells: dict[tuple[int, ...], list[Ring]] = field(default_factory=dict)
+
+    def add(self, track: Track) -> None:
+        for ring in track.rings:
+            reach_m = ring.radius_m + STEP_M
+            low, high = np.floor([ring.centre - reach_m, ring.centre + reach_m]).astype(int)
+            for step in np.ndindex(*(high - low + 1)):
+                self.cells.setdefault(tuple((low + step).tolist()), []).append(ring)
+
+    def hold(self, ring: Ring) -> bool:
+        for other in self.cells.get(tuple(np.floor(ring.centre).astype(int).tolist()), ()):
+            offset = ring.centre - other.centre
+            along_m = offset @ other.axis
+            if (
+                abs(along_m) < STEP_M
+                and offset @ offset - along_m**2 < max(other.radius_m, 0.8 * ring.radius_m, 0.03) ** 2
+            ):
+                return True
+        return False
+
+
+def follow_stems(scan: Scan, seeds: list[Ring]) -> list[Track]:
+    claims, tracks = _Claims(), []
+    for seed in seeds:
+        if claims.hold(seed):
+            continue
+        band_m = band_for(seed.radius_m, scan.noise_m)
+        first = fit_ring(scan.around(seed, _half_length_m(scan), 4 * band_m), seed, band_m)
+        if not first.is_bark or first.arc < 0.2 or first.axis[2] < _MIN_AXIS_Z or claims.hold(first):
+            continue
+        above = _follow(scan, [first], 1, claims)
+        rings = _follow(scan, above[::-1], -1, claims)[::-1]
+        if len(rings) >= _MIN_RINGS:
+            tracks.append(Track(sorted(rings, key=lambda ring: ring.centre[2])))
+            claims.add(tracks[-1])
+    return tracks
+
+
+def heading(rings: list[Ring]) -> Floats:
+    """The upward direction of a run of rings, from their own axes and the chord between the ends."""
+    chord = rings[-1].centre - rings[0].centre
+    direction = np.sign(chord[2]) * chord + 0.1 * sum(ring.axis for ring in rings)
+    return np.asarray(direction / np.sqrt(direction @ direction))
+
+
+def _half_length_m(scan: Scan) -> float:
+    return float(np.clip(4 * scan.spacing_m, 0.16, 0.4))
+
+
+def _follow(scan: Scan, rings: list[Ring], sense: int, claims: _Claims) -> list[Ring]:
+    rings, gap_m = list(rings), STEP_M
+    # A short track has not earned a long jump.
+    while gap_m <= min(_MAX_GAP_M, STEP_M * (2 + len(rings))):
+        axis = heading(rings[-4:])
+        radii_m = sorted(ring.radius_m for ring in rings[-5:])
+        guess = Ring(rings[-1].centre + sense * gap_m * axis, axis, radii_m[len(radii_m) // 2])
+        if axis[2] < _MIN_AXIS_Z or (sense < 0 and scan.height_m(guess.centre) < _LOWEST_RING_M):
+            break
+        ring = _next_ring(scan, guess, gap_m, sense)
+        if claims.hold(ring or guess):
+            break
+        if ring:
+            rings.append(ring)
+        gap_m = STEP_M if ring else gap_m + STEP_M
+    return rings
+
+
+def _next_ring(scan: Scan, guess: Ring, gap_m: float, sense: int) -> Ring | None:
+    radius_m, band_m = guess.radius_m, band_for(guess.radius_m, scan.noise_m)
+    drift_m = 0.02 + 0.3 * radius_m + 0.08 * gap_m
+    uvw = scan.around(guess, _half_length_m(scan) + 0.1 * min(gap_m - STEP_M, 1), drift_m + 3 * band_m)
+    if len(uvw) < 8:
+        return None
+    least_m = (0.6 if sense > 0 else 0.8) * radius_m - 0.005
+    most_m = (1.15 if sense > 0 else 1.4) * radius_m + 0.005
+
+    def continues(ring: Ring) -> bool:
+        shift = ring.centre - guess.centre
+        near = shift @ shift < drift_m**2 and ring.axis @ guess.axis > 0.93
+        return bool(ring.is_bark and near and least_m < ring.radius_m < most_m)
+
+    ring = fit_ring(uvw, guess, band_m, radius_stiffness=1.0, axis_stiffness=0.05)
+    if continues(ring) and ring.inside + ring.outside < 0.15:
+        return ring
+    circle = ransac_circle(
+        uvw, band_m, min_radius_m=least_m, max_radius_m=most_m, trials=80, inside_penalty=1
+    )
+    rings = [ring]
+    if np.isfinite(circle[2]):
+        rings.append(fit_ring(uvw, guess, band_m, start=circle, radius_stiffness=1.0, axis_stiffness=0.05))
+    return max(filter(continues, rings), key=lambda ring: ring.points, default=None)
