@@ -38,7 +38,9 @@ def gaps_to_quadrics(floor: Floats) -> Floats:
         return np.zeros(len(floor))
     search, ranks = KDTree(floor[:, :2]), range(2, min(_NEIGHBOURS, len(floor)) + 1)
     batches = np.split(floor, range(_BATCH, len(floor), _BATCH))
-    return np.concatenate([_gaps(floor[search.query(own[:, :2], ranks)[1]] - own[:, None]) for own in batches])
+    return np.concatenate(
+        [_gaps(floor[search.query(own[:, :2], ranks)[1]] - own[:, None]) for own in batches]
+    )
 
 
 def _gaps(around: Floats) -> Floats:
