@@ -24,7 +24,12 @@ def read_pcd(path: Path, options: ReadOptions) -> FilePoints:
         raise InputError(
             f"{path} holds {len(records):,} of the {file.metadata.points:,} points that it declares. Copy it again."
         )
-    fields = {name: np.array(records[name]) for name in records.dtype.names or ()}
+    names = records.dtype.names or ()
+    lowered = [name.lower() for name in names]
+    fields = {
+        lower if lowered.count(lower) == 1 else name: np.array(records[name])
+        for name, lower in zip(names, lowered, strict=True)
+    }
     if not {"x", "y", "z"} <= set(fields):
         raise InputError(f"{path} has the fields {', '.join(fields)}. Export it with x, y and z.")
     coordinates = np.column_stack([fields.pop(axis) for axis in "xyz"]).astype(np.float64)

@@ -59,8 +59,19 @@ class Stems(MappedTrees):
         return "crowns" if "matching" in scoring else None
 
     def read(self, scan: Scan, place: Place) -> tuple[PointCloud, Trees]:
+        if not self.one_per_cloud:
+            self._require_positions(place)
         sheet = self._only_row(place) if self.one_per_cloud else self.plot_rows(scan.cloud, place)
         return scan.cloud, Trees(self.tree_columns(sheet))
+
+    def _require_positions(self, place: Place) -> None:
+        sheet, _ = self.named_rows(place)
+        names = (self.columns.get(role, role) for role in self.position_roles)
+        if len(sheet) == 1 and sheet.shapes is None and sheet.find_column(*names) is None:
+            raise InputError(
+                f"{sheet.path} has no positions. Set dataset.stems.columns.x and .y to two of: "
+                f"{', '.join(sheet.cells)}; or, if each cloud is one tree, dataset.stems.one_per_cloud=true."
+            )
 
     def _only_row(self, place: Place) -> Sheet:
         sheet, is_named = self.named_rows(place)

@@ -43,6 +43,7 @@ class Inventory(Task):
         "pooled_dbh_rmse_m",
         "pooled_dbh_share",
         "pooled_height_rmse_m",
+        "pooled_height_share",
         "pooled_position_rmse_m",
     )
 
