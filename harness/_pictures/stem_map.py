@@ -29,7 +29,7 @@ def draw_stem_map(
     top.set(title="points near 1.3 m; circles to scale, labelled id: DBH in cm", xlabel="m", ylabel="m")
     band = cloud.xyz[np.abs(_heights_m(cloud, result) - _BREAST_HEIGHT_M) < _HALF_SLICE_M]
     band = band[drawn_points(len(band))]
-    top.scatter(band[:, 0], band[:, 1], s=marker_area(len(band)), c=_POINTS, linewidths=0)
+    top.scatter(band[:, 0], band[:, 1], s=min(marker_area(len(band)), 2), c=_POINTS, linewidths=0)
 
     good, nothing = is_good(result), np.zeros(len(result.table), dtype=bool)
     false = unscored = nothing
