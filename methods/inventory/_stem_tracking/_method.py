@@ -49,7 +49,7 @@ class StemTracking(Method):
             return self._trees(stems, tree_id, np.full(len(stems), np.nan), None)
         stems = self._find_stems(xyz, heights_m, footing)
         if stems:
-            tree_id[standing] = assign_points(xyz, heights_m, stems, self.device)
+            tree_id[standing] = assign_points(xyz, stems, self.device)
         tops_z = np.full(len(stems) + 1, np.nan)
         np.fmax.at(tops_z, tree_id, cloud.xyz[:, 2])
         return self._trees(stems, tree_id, tops_z[1:], footing.terrain)

@@ -72,7 +72,8 @@ def bark_noise_m(seeds: list[Ring], xyz: Floats, search: KDTree) -> float:
             search.query_ball_point(ring.centre, np.hypot(ring.radius_m + 0.1, 0.15), return_sorted=True)
         ]
         noises_m.append(fit_ring_and_noise(near[np.abs(across(near, ring)[:, 2]) < 0.15], ring, 0.04)[1])
-    return float(np.median(noises_m)) if noises_m else 0.0
+    # Some seeds lie in foliage, which scatters more.
+    return float(np.quantile(noises_m, 0.3)) if noises_m else 0.0
 
 
 def _rings_in(xyz: Floats, normals: Floats, seed: int) -> Iterator[Ring]:

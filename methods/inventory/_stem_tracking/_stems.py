@@ -56,6 +56,11 @@ def measure_stems(scan: Scan, stems: list[Stem], upright_xyz: Floats, seed: int)
         _measure(scan, stem)
     for stem in stems:
         ring = stem.breast
+        stem.quality = quality_of(
+            stem.dbh_m, arc_covered=ring.arc, residual_m=ring.residual_m, slices_kept=stem.slices_kept
+        )
+        if ring.points and ring.arc > 0.9 and ring.inside < 0.05:
+            continue  # The circle is closed and empty, so whatever joins it is a branch.
         near = upright_xyz[upright.query_ball_point(ring.centre, 3 * ring.radius_m + 0.1, return_sorted=True)]
         for other in (stems[index] for index in breasts.query_ball_point(ring.centre, 3.0)):
             if other is not stem:
@@ -65,10 +70,8 @@ def measure_stems(scan: Scan, stems: list[Stem], upright_xyz: Floats, seed: int)
         fault = outline_fault(
             uvw[np.abs(uvw[:, 2]) < 0.1], (0.0, 0.0, ring.radius_m), scan.noise_m, seed=seed
         )
-        stem.dbh_m = np.nan if fault else stem.dbh_m
-        stem.quality = fault or quality_of(
-            stem.dbh_m, arc_covered=ring.arc, residual_m=ring.residual_m, slices_kept=stem.slices_kept
-        )
+        if fault:
+            stem.dbh_m, stem.quality = np.nan, fault
 
 
 def _stands_alone(track: Track, start_m: float, end_m: float) -> bool:
@@ -79,6 +82,7 @@ def _stands_alone(track: Track, start_m: float, end_m: float) -> bool:
         and end_m > _LOWEST_END_M
         and len(track.rings) >= 5 + 5 * hidden_m
         and heading(track.rings[:8])[2] > (0.9 if hidden_m else 0.7)
+        and (len(track.rings) > 15 or np.median([ring.inside + ring.outside for ring in track.rings]) < 0.3)
         and np.median([ring.arc for ring in track.rings[:12]]) > 0.2
     )
 

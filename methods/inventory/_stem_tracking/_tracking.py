@@ -106,8 +106,9 @@ def _follow(scan: Scan, rings: list[Ring], sense: int, claims: _Claims) -> list[
         if axis[2] < _MIN_AXIS_Z or (sense < 0 and scan.height_m(guess.centre) < _LOWEST_RING_M):
             break
         ring = _next_ring(scan, guess, gap_m, sense)
-        if claims.hold(ring or guess):
-            break
+        # Where two stems touch, this one may come out again on the far side.
+        if ring and claims.hold(ring):
+            ring = None
         if ring:
             rings.append(ring)
         gap_m = STEP_M if ring else gap_m + STEP_M
