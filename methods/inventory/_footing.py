@@ -15,8 +15,9 @@ _NEEDED_POINTS_PER_M2 = 250
 _SMALLEST_PLOT_M2 = 25
 _GROUND_GAP_M = 0.1
 _SECTION_M = 2.5
-_FEWEST_GROUND_CELLS = 12
-_WIDEST_TREE_M = 40.0
+_FEWEST_GROUND_CELLS, _AMPLE_GROUND_CELLS = 12, 60
+_STRIP_SPREAD_M, _LEAST_GROUND_COVER = 0.3, 0.15
+_WIDEST_TREE_M, _WIDEST_STEM_M = 40.0, 4.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -99,12 +100,26 @@ def _is_real_ground(found: Ground, xyz: Floats) -> bool:
     """Under a lone tree the filter finds only the stem's foot, or the underside of the crown."""
     if len(found.support) < _FEWEST_GROUND_CELLS:
         return False
-    if np.ptp(found.support[:, :2], axis=0).max() > _WIDEST_TREE_M:
+    width_m = np.ptp(found.support[:, :2], axis=0).max()
+    if width_m > _WIDEST_TREE_M:
         return True
+    if width_m < _WIDEST_STEM_M and np.ptp(xyz[:, 2]) < _SECTION_M and _is_hollow(xyz):
+        return False
+    if len(found.support) < _AMPLE_GROUND_CELLS:
+        # The underside of a leaning stem is a strip; that of a few low boughs covers little of the cloud.
+        is_strip = np.linalg.eigvalsh(np.cov(found.support[:, :2].T))[0] < _STRIP_SPREAD_M**2
+        if is_strip or len(found.support) < _LEAST_GROUND_COVER * len(np.unique(cell_keys(xyz, 0.5))):
+            return False
     # A stem hangs below the underside of its crown as an unbroken column, and false echoes do not.
     depths_m = -found.heights_m[found.heights_m < -0.3]
     layers = np.bincount((depths_m[depths_m < 0.8] / 0.1).astype(int), minlength=8)[3:8]
     return bool(layers.min() < max(5, 2e-4 * len(xyz)))
+
+
+def _is_hollow(xyz: Floats) -> bool:
+    """A cut through a wide stem has a flat underside too, but leaves most of its box empty."""
+    cell_m = 0.1
+    return bool(len(np.unique(cell_keys(xyz, cell_m))) * cell_m**2 < 0.5 * np.ptp(xyz[:, :2], axis=0).prod())
 
 
 def _lowest_z(xyz: Floats, device: str) -> float:
