@@ -12,6 +12,10 @@ seed: 0
 device: auto
 pictures: 20
 keep_fields: []
+scene: false
+scene_methods:
+  leaf_wood: null
+  skeleton: null
 read: {}
 tracking:
   uri: null

@@ -8,15 +8,17 @@ from typing import Any
 
 from pydantic import NonNegativeInt
 
-from ..datasets import ConfigError, Dataset, InputError, ReadOptions
+from ..datasets import ConfigError, Dataset, InputError, PointCloud, ReadOptions, Result, Trees
 from ..datasets._formats.atomic import writable_folder, write_text
+from ..datasets._formats.gltf import write_scene
 from ..datasets._formats.reading import read_scan
 from ..datasets._parameters import Parameters
 from ..methods import Model
+from ..methods.inventory._scene import plant_scene
 from ._blinding import Blinding
-from ._building import Choice, as_settings, build_dataset, build_method, build_task
+from ._building import Choice, Named, as_settings, build_dataset, build_method, build_task
 from ._configs import Config, plain
-from ._console import reason, with_progress
+from ._console import reason, warn, with_progress
 from ._fitting import fitted
 from ._model_sources import open_model
 from ._output_names import RECEIPT_SUFFIX, list_inputs, output_stems
@@ -25,6 +27,8 @@ from ._tasks.task import with_suffix
 from ._tracking import Tracking, store_uri
 
 _RECEIPT_VERSION = 1
+_SCENE_SUFFIX = ".glb"
+_SCENE_TASKS = ("leaf_wood", "skeleton")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +47,7 @@ class PredictSettings(Parameters):
     device: str
     pictures: NonNegativeInt
     keep_fields: tuple[str, ...]
+    scene: bool
 
 
 def predict(
@@ -59,6 +64,8 @@ def predict(
     device: str = "auto",
     pictures: int = 20,
     keep_fields: Sequence[str] = (),
+    scene: bool = False,
+    scene_methods: Mapping[str, object] | None = None,
     tracking: Tracking | Mapping[str, Any] | None = None,
 ) -> list[Prediction]:
     """Runs a method on a file, or on each cloud in a folder, and writes the results into ``output``.
@@ -66,7 +73,13 @@ def predict(
     The arguments are the keys of ``treebench predict``. A file that fails is reported and the rest go on;
     if no file can be used at all, ``InputError`` is raised.
     """
-    settings = PredictSettings(seed=seed, device=device, pictures=pictures, keep_fields=keep_fields)  # type: ignore[arg-type]
+    settings = PredictSettings(
+        seed=seed,
+        device=device,
+        pictures=pictures,
+        keep_fields=keep_fields,  # type: ignore[arg-type]
+        scene=scene,
+    )
     read = as_settings(ReadOptions, read, "read")
     train = None if train_dataset is None else build_dataset(train_dataset, data_root)
     named_task = build_task(task, train.instance.task if train else None)
@@ -75,13 +88,19 @@ def predict(
     named = build_method(
         method, named_task.name, seed=settings.seed, device=settings.device, model=given, store=store
     )
+    modellers = _scene_methods(scene_methods, named_task.name, settings, store)
     inputs = list_inputs(Path(input).expanduser().absolute())
-    stems = output_stems(inputs, writable_folder(output), (*named_task.instance.output_suffixes, ".png"))
+    suffixes = [*named_task.instance.output_suffixes, ".png"]
+    if named_task.name == "inventory":  # claimed even without a scene, since a later run may add one
+        suffixes.append(_SCENE_SUFFIX)
+    stems = output_stems(inputs, writable_folder(output), suffixes)
     blinding = Blinding(named_task.instance, settings.keep_fields, settings.seed)
     ready = fitted(named.instance, train.instance, blinding) if train else named.instance
     config = {"task": named_task.config, "method": named.config, "read": plain(read), **plain(settings)}
     if train:
         config["train_dataset"] = train.config
+    if modellers:
+        config["scene_methods"] = {name: each.config for name, each in modellers.items()}
 
     predictions: list[Prediction] = []
     unusable = 0
@@ -89,7 +108,14 @@ def predict(
         try:
             predictions.append(
                 _predict_file(
-                    path, stem, ready, blinding, read, config, draw=len(predictions) < settings.pictures
+                    path,
+                    stem,
+                    ready,
+                    blinding,
+                    read,
+                    config,
+                    modellers,
+                    draw=len(predictions) < settings.pictures,
                 )
             )
         except ConfigError:
@@ -105,8 +131,35 @@ def predict(
     return predictions
 
 
+def _scene_methods(
+    choices: Mapping[str, object] | None, task: str, settings: PredictSettings, store: str | None
+) -> dict[str, Named[Any]]:
+    """The method of each task that the scene needs; none if there is to be no scene."""
+    choices = {} if choices is None else choices
+    if not isinstance(choices, Mapping) or not set(choices) <= set(_SCENE_TASKS):
+        raise ConfigError("Name the scene's methods as scene_methods.leaf_wood= and scene_methods.skeleton=.")
+    if not settings.scene:
+        if any(choice is not None for choice in choices.values()):
+            raise ConfigError("scene_methods has no effect without a scene. Add scene=true.")
+        return {}
+    if task != "inventory":
+        raise ConfigError(f"scene=true needs task=inventory, not task={task}.")
+    return {
+        name: build_method(choices.get(name), name, seed=settings.seed, device=settings.device, store=store)
+        for name in _SCENE_TASKS
+    }
+
+
 def _predict_file(
-    path: Path, stem: Path, method: Any, blinding: Blinding, read: ReadOptions, config: Config, *, draw: bool
+    path: Path,
+    stem: Path,
+    method: Any,
+    blinding: Blinding,
+    read: ReadOptions,
+    config: Config,
+    modellers: Mapping[str, Named[Any]],
+    *,
+    draw: bool,
 ) -> Prediction:
     task = blinding.task
     scan = read_scan(path, read)
@@ -128,4 +181,23 @@ def _predict_file(
         files.append(with_suffix(stem, ".png"))
         title = f"{config['method']['name']} on {path.name}: {description}"
         save_figure(task.draw(scan.cloud, result, None, title), files[-1])
+    if modellers:
+        files += _export_scene(scan.cloud, result, blinding, modellers, with_suffix(stem, _SCENE_SUFFIX))
     return Prediction(input=path, files=tuple(files), description=description)
+
+
+def _export_scene(
+    cloud: PointCloud, trees: Result, blinding: Blinding, modellers: Mapping[str, Named[Any]], path: Path
+) -> list[Path]:
+    assert isinstance(trees, Trees)
+    blind, order = blinding.hide(cloud)
+    methods = {name: each.instance for name, each in modellers.items()}
+    scene = plant_scene(blind, trees.select_points(order), **methods)
+    if not scene.trees and not len(scene.ground.faces):
+        warn(f"{path.name} is not written: there is neither a tree nor a terrain to show.")
+        return []
+    for tree in scene.trees:
+        if tree.fault:
+            warn(f"Tree {tree.tree_id} of {path.name} has its stem but no branches. {tree.fault}")
+    write_scene(path, scene, cloud.frame)
+    return [path]

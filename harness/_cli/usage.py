@@ -60,6 +60,8 @@ Writes the task's files into the output folder, for each input.
 
 {_METHOD_KEYS}
   pictures=20           how many inputs are drawn
+  scene=true            with task=inventory, also write a 3D scene, NAME.glb
+  scene_methods.leaf_wood=NAME  scene_methods.skeleton=NAME   (default: each task's)
 {_READ_KEYS}
 {_FLAGS}""",
     "train": f"""\
