@@ -49,7 +49,7 @@ def _marked(
     marks = np.empty(xyz.shape[1], np.bool_)
     for i in range(len(marks)):
         marks[i] = False
-    for batch in prange(64):  # type: ignore[no-untyped-call, attr-defined]
+    for batch in prange(64):
         bins, aligned = np.empty(_BINS), np.empty(len(marks), np.int32)
         for centre in centres[batch::64]:
             found = _gather(xyz, directions, centre, columns, starts, half_m, radius_m, cosine, bins, aligned)

@@ -12,6 +12,7 @@ from ._cylinders import Cylinder
 
 _FEWEST_SLICES = 4
 _LONE_NEIGHBOUR_LAYERS = 2
+_MOST_NEIGHBOUR_RATIO = 2.0
 _BARK_M, _MOST_STRAYS = 0.03, 0.2
 _BUTTRESS_DBH_M = 0.5
 
@@ -29,6 +30,9 @@ class Stem:
         below = [cylinder for cylinder in self.cylinders if cylinder.layer <= 0][-1:]
         above = [cylinder for cylinder in self.cylinders if cylinder.layer >= 0][:1]
         if below and above:
+            thin_m, thick_m = sorted([below[0].radius_m, above[0].radius_m])
+            if thick_m > _MOST_NEIGHBOUR_RATIO * thin_m:  # they cannot both be this stem
+                return []
             return below if below[0].layer == 0 else below + above
         return [cylinder for cylinder in below + above if abs(cylinder.layer) <= _LONE_NEIGHBOUR_LAYERS]
 

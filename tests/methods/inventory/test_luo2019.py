@@ -112,6 +112,12 @@ def test_slices_off_the_line_are_dropped_even_the_lowest():
     assert stem.dbh_m == pytest.approx(0.22)
 
 
+def test_neighbours_that_disagree_give_no_dbh():
+    stem = Stem(np.arange(1), [ring(-3, radius_m=0.3), ring(2, radius_m=0.03)])
+    assert np.isnan(stem.dbh_m)
+    assert stem.evidence()["quality"] == "no_dbh"
+
+
 @pytest.mark.parametrize(("length_m", "radii_m"), [(5, [3 + 2 * 0.1, 4 * 0.1]), (9, [1.5, 1.5])])
 def test_equation_5(length_m, radii_m):
     points = np.outer([0, 10, 0, length_m], UP)
