@@ -58,4 +58,4 @@ def _measure(xyz: Floats, base_z: float, seed: int) -> Stem | None:
     quality = fault or quality_of(dbh_m, arc_covered=ring.arc, residual_m=ring.residual_m, slices_kept=kept)
     # So short a piece does not fix the lean well enough to follow it to the ground.
     foot = np.append(ring.centre[:2], base_z)
-    return Stem(Track([ring]), foot, ring, dbh_m=dbh_m, slices_kept=kept, quality=quality)
+    return Stem(Track([ring], noise_m), foot, ring, dbh_m=dbh_m, slices_kept=kept, quality=quality)

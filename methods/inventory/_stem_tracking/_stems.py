@@ -61,30 +61,36 @@ def measure_stems(scan: Scan, stems: list[Stem], upright_xyz: Floats, seed: int)
         )
         if ring.points and ring.arc > 0.9 and ring.inside < 0.05:
             continue  # The circle is closed and empty, so whatever joins it is a branch.
-        near = upright_xyz[upright.query_ball_point(ring.centre, 3 * ring.radius_m + 0.1, return_sorted=True)]
+        near = upright_xyz[upright.query_ball_point(ring.centre, 3 * ring.radius_m + 0.3, return_sorted=True)]
         for other in (stems[index] for index in breasts.query_ball_point(ring.centre, 3.0)):
             if other is not stem:
-                clear_m = 2 * band_for(other.breast.radius_m, scan.noise_m)
+                clear_m = 2 * band_for(other.breast.radius_m, other.track.noise_m)
                 near = near[offsets_m(across(near, other.breast), other.breast) > clear_m]
-        uvw = across(near, ring)
-        fault = outline_fault(
-            uvw[np.abs(uvw[:, 2]) < 0.1], (0.0, 0.0, ring.radius_m), scan.noise_m, seed=seed
-        )
+        outline = _continuous(across(near, ring), 1.2 * scan.spacing_m)
+        fault = outline_fault(outline, (0.0, 0.0, ring.radius_m), stem.track.noise_m, seed=seed)
         if fault:
             stem.dbh_m, stem.quality = np.nan, fault
+
+
+def _continuous(uvw: Floats, reach_m: float) -> Floats:
+    """The points of the middle slice that have others straight above and below, as bark has and branches have not."""
+    middle = uvw[np.abs(uvw[:, 2]) < 0.1, :2]
+    for level_m in (-0.2, 0.2):
+        beside = uvw[np.abs(uvw[:, 2] - level_m) < 0.06, :2]
+        middle = middle[search_tree(beside).query(middle)[0] < reach_m]
+    return middle
 
 
 def _stands_alone(track: Track, start_m: float, end_m: float) -> bool:
     # The higher a track starts, the longer and straighter up it must be to pass for a stem with a hidden foot.
     hidden_m = max(0.0, start_m - 1.0)
-    return bool(
-        start_m < _HIGHEST_START_M
-        and end_m > _LOWEST_END_M
-        and len(track.rings) >= 5 + 5 * hidden_m
-        and heading(track.rings[:8])[2] > (0.9 if hidden_m else 0.7)
-        and (len(track.rings) > 15 or np.median([ring.inside + ring.outside for ring in track.rings]) < 0.3)
-        and np.median([ring.arc for ring in track.rings[:12]]) > 0.2
-    )
+    count = len(track.rings)
+    arc, clutter = np.median([(ring.arc, ring.inside + ring.outside) for ring in track.rings[:12]], axis=0)
+    # Foliage can pass for a few cluttered rings or narrow arcs in a row, but not for many.
+    convincing = count > 15 or (clutter < 0.4 and arc > (0.25 if count > 7 else 0.4))
+    upright = heading(track.rings[:8])[2] > (0.9 if hidden_m else 0.7)
+    spans = start_m < _HIGHEST_START_M and end_m > _LOWEST_END_M
+    return bool(spans and upright and convincing and arc > 0.2 and count >= 5 + 5 * hidden_m)
 
 
 def _forks_from(track: Track, stem: Stem) -> bool:
@@ -120,7 +126,7 @@ def _radius_from_taper(track: Track, z: float) -> float:
 
 def _measure(scan: Scan, stem: Stem) -> None:
     guess = stem.breast
-    band_m = 1.3 * band_for(guess.radius_m, scan.noise_m)
+    band_m = 1.3 * band_for(guess.radius_m, stem.track.noise_m)
     stem.slices_kept = int((np.abs(stem.track.centres[:, 2] - guess.centre[2]) < _TAPER_WINDOW_M).sum())
     stem.dbh_m = 2 * guess.radius_m
     for half_length_m in (0.15, 0.3, 0.5):

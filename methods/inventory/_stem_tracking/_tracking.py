@@ -1,14 +1,14 @@
 """Follows stems up and down from their seeds, ring by ring."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from ....datasets._arrays import Floats
 from ...geometry._circles import ransac_circle
-from ._rings import Ring, band_for, fit_ring
-from ._scan import Scan
+from ._rings import UP, Ring, band_for, fit_ring, fit_ring_and_noise
+from ._scan import Scan, search_tree
 
 STEP_M = 0.25
 _MAX_GAP_M = 2.0
@@ -19,9 +19,10 @@ _LOWEST_RING_M = 0.25
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """Rings from the bottom up."""
+    """Rings from the bottom up, and the scatter of this stem's bark."""
 
     rings: list[Ring]
+    noise_m: float
 
     @cached_property
     def centres(self) -> Floats:
@@ -68,11 +69,12 @@ class _Claims:
         return False
 
 
-def follow_stems(scan: Scan, seeds: list[Ring]) -> list[Track]:
+def follow_stems(plot: Scan, seeds: list[Ring]) -> list[Track]:
     claims, tracks = _Claims(), []
     for seed in seeds:
         if claims.hold(seed):
             continue
+        scan = replace(plot, noise_m=_own_noise_m(plot, seed))
         band_m = band_for(seed.radius_m, scan.noise_m)
         first = fit_ring(scan.around(seed, _half_length_m(scan), 4 * band_m), seed, band_m)
         if not first.is_bark or first.arc < 0.2 or first.axis[2] < _MIN_AXIS_Z or claims.hold(first):
@@ -80,9 +82,39 @@ def follow_stems(scan: Scan, seeds: list[Ring]) -> list[Track]:
         above = _follow(scan, [first], 1, claims)
         rings = _follow(scan, above[::-1], -1, claims)[::-1]
         if len(rings) >= _MIN_RINGS:
-            tracks.append(Track(sorted(rings, key=lambda ring: ring.centre[2])))
+            tracks.append(Track(sorted(rings, key=lambda ring: ring.centre[2]), scan.noise_m))
             claims.add(tracks[-1])
-    return tracks
+    return _joined(tracks)
+
+
+def _joined(tracks: list[Track]) -> list[Track]:
+    """Makes one track of two that line up end to end."""
+    if not tracks:
+        return []
+    bottoms = search_tree(np.array([track.centres[0] for track in tracks]))
+    free, joined = set(range(len(tracks))), []
+    for index in np.argsort(bottoms.data[:, 2], kind="stable"):
+        if index not in free:
+            continue
+        free.remove(index)
+        track = tracks[index]
+        while True:
+            near = bottoms.query_ball_point(track.centres[-1], _MAX_GAP_M, return_sorted=True)
+            upper = next((other for other in near if other in free and _lines_up(track, tracks[other])), None)
+            if upper is None:
+                break
+            free.remove(upper)
+            track = Track(track.rings + tracks[upper].rings, track.noise_m)
+        joined.append(track)
+    return joined
+
+
+def _lines_up(lower: Track, upper: Track) -> bool:
+    gap_m = upper.centres[0, 2] - lower.centres[-1, 2]
+    z = np.array([lower.centres[-1, 2] + gap_m / 2])
+    below_m, above_m = np.median(lower.radii_m[-5:]), np.median(upper.radii_m[:5])
+    apart_m = np.linalg.norm(lower.centres_at(z) - upper.centres_at(z))
+    return bool(gap_m > 0 and 0.6 < above_m / below_m < 1.3 and apart_m < 0.05 + below_m + 0.05 * gap_m)
 
 
 def heading(rings: list[Ring]) -> Floats:
@@ -90,6 +122,20 @@ def heading(rings: list[Ring]) -> Floats:
     chord = rings[-1].centre - rings[0].centre
     direction = np.sign(chord[2]) * chord + 0.1 * sum(ring.axis for ring in rings)
     return np.asarray(direction / np.sqrt(direction @ direction))
+
+
+def _own_noise_m(scan: Scan, seed: Ring) -> float:
+    """Rough bark or a doubled surface can scatter more than the plot's, by up to a tenth of the radius."""
+    most_m = min(0.03, 0.1 * seed.radius_m)
+    if most_m <= scan.noise_m:
+        return scan.noise_m
+    uvw = scan.around(seed, _half_length_m(scan), 5 * most_m)
+    ring, noise_m = fit_ring_and_noise(uvw, Ring(np.zeros(3), UP, seed.radius_m), 3 * most_m)
+    return (
+        float(np.clip(noise_m, scan.noise_m, most_m))
+        if ring.is_bark and noise_m < 1.3 * most_m
+        else scan.noise_m
+    )
 
 
 def _half_length_m(scan: Scan) -> float:
