@@ -86,7 +86,7 @@ def _print_leaderboard(runs: list[Run], settings: str) -> None:
         "peak\nMB",
         "failed",
     ):
-        table.add_column(name.replace(POOLED, "pooled\n"), justify="right")
+        table.add_column(name.replace("_", "\n") if name.startswith(POOLED) else name, justify="right")
     for row in board.to_dict("records"):
         marks = " (baseline)" * row["is_baseline"] + " (fitted on scored data)" * bool(
             row["seen_in_training"]
@@ -94,7 +94,7 @@ def _print_leaderboard(runs: list[Run], settings: str) -> None:
         difference = "" if row["is_baseline"] else _number(row[scores[0]] - baselines.max(), "+.3f")
         table.add_row(
             Text(row["method"] + marks),
-            *(_number(row[name], ".3f") for name in scores),
+            *(_number(row[name], ".4f" if name.endswith("_m") else ".3f") for name in scores),
             *([difference] if len(baselines) else []),
             _number(row["time_s"], ".2f"),
             _number(row["peak_memory_mb"], ".0f"),
