@@ -10,14 +10,16 @@ Circle = tuple[float, float, float]
 
 def algebraic_circle(xy: Floats) -> Circle:
     """Linear least squares (Kasa). It needs no start, but shrinks on short, noisy arcs."""
-    return _algebraic(_plane(xy))
+    circle: Circle = _algebraic(_plane(xy))
+    return circle
 
 
 def geometric_circle(xy: Floats, start: Circle | None = None, *, band_m: float = np.inf) -> Circle:
     """Least squares of distances, with Tukey weights that fall to zero ``band_m`` from the circle."""
     xy = _plane(xy)
     x, y, radius_m = _algebraic(xy) if start is None else start
-    return _geometric(xy, float(x), float(y), float(radius_m), float(band_m))
+    circle: Circle = _geometric(xy, float(x), float(y), float(radius_m), float(band_m))
+    return circle
 
 
 def ransac_circle(
@@ -38,9 +40,10 @@ def ransac_circle(
     if len(xy) < 3:
         return np.nan, np.nan, np.nan
     triples = np.random.default_rng(seed).integers(len(xy), size=(trials, 3))
-    return _ransac(
+    circle: Circle = _ransac(
         xy, triples, float(band_m), float(min_radius_m), float(max_radius_m), float(inside_penalty)
     )
+    return circle
 
 
 def circle_residuals_m(xy: Floats, circle: Circle) -> Floats:

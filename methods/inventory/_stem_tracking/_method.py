@@ -66,7 +66,8 @@ class StemTracking(Method):
     def _trees(self, stems: list[Stem], tree_id: Ints, tops_z: Floats, terrain: Terrain | None) -> Trees:
         import pandas as pd
 
-        rows, curves = [], []
+        rows: list[tuple[object, ...]] = []
+        curves: list[tuple[float, ...]] = []
         numbers = np.zeros(len(stems) + 1, dtype=np.int32)
         for index, stem in enumerate(stems):
             ring, foot_z = stem.breast, stem.foot[2]

@@ -8,7 +8,7 @@ from ....datasets._arrays import Floats
 from .._quality import outline_fault, quality_of
 from ._rings import Ring, across, band_for, fit_ring, offsets_m
 from ._scan import Scan, search_tree
-from ._tracking import Track, heading
+from ._tracking import STEP_M, Track, heading
 
 BREAST_HEIGHT_M = 1.3
 _HIGHEST_START_M = 3.0
@@ -88,6 +88,8 @@ def _stands_alone(track: Track, start_m: float, end_m: float) -> bool:
     arc, clutter = np.median([(ring.arc, ring.inside + ring.outside) for ring in track.rings[:12]], axis=0)
     # Foliage can pass for a few cluttered rings or narrow arcs in a row, but not for many.
     convincing = count > 15 or (clutter < 0.4 and arc > (0.25 if count > 7 else 0.4))
+    if hidden_m:
+        convincing = convincing and clutter < 0.2 and np.median(np.diff(track.centres[:12, 2])) < 1.5 * STEP_M
     upright = heading(track.rings[:8])[2] > (0.9 if hidden_m else 0.7)
     spans = start_m < _HIGHEST_START_M and end_m > _LOWEST_END_M
     return bool(spans and upright and convincing and arc > 0.2 and count >= 5 + 5 * hidden_m)

@@ -131,11 +131,9 @@ def _own_noise_m(scan: Scan, seed: Ring) -> float:
         return scan.noise_m
     uvw = scan.around(seed, _half_length_m(scan), 5 * most_m)
     ring, noise_m = fit_ring_and_noise(uvw, Ring(np.zeros(3), UP, seed.radius_m), 3 * most_m)
-    return (
-        float(np.clip(noise_m, scan.noise_m, most_m))
-        if ring.is_bark and noise_m < 1.3 * most_m
-        else scan.noise_m
-    )
+    # A wide band would let any arc of foliage pass, so only a well-seen, hollow stem earns one.
+    earned = ring.arc > 0.6 and ring.inside + ring.outside < 0.1 and noise_m < 1.3 * most_m
+    return float(np.clip(noise_m, scan.noise_m, most_m)) if earned else scan.noise_m
 
 
 def _half_length_m(scan: Scan) -> float:
