@@ -7,6 +7,8 @@ from ...datasets._arrays import Floats
 
 Circle = tuple[float, float, float]
 
+_WIDEST_COVERED_GAP = np.pi / 6
+
 
 def algebraic_circle(xy: Floats) -> Circle:
     """Linear least squares (Kasa). It needs no start, but shrinks on short, noisy arcs."""
@@ -56,8 +58,10 @@ def arc_covered(xy: Floats, circle: Circle) -> float:
     if len(xy) < 2 or not np.isfinite(circle[2]):
         return 0.0
     angles = np.sort(np.arctan2(xy[:, 1] - circle[1], xy[:, 0] - circle[0]))
-    gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
-    return max(0.0, float(1 - gaps[gaps > np.pi / 6].sum() / (2 * np.pi)))
+    gaps = angles[1:] - angles[:-1]
+    closing = angles[0] + 2 * np.pi - angles[-1]
+    unseen = gaps @ (gaps > _WIDEST_COVERED_GAP) + closing * (closing > _WIDEST_COVERED_GAP)
+    return max(0.0, float(1 - unseen / (2 * np.pi)))
 
 
 def _plane(xy: Floats) -> Floats:

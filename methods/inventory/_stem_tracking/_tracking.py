@@ -127,7 +127,7 @@ def heading(rings: list[Ring]) -> Floats:
 def _own_noise_m(scan: Scan, seed: Ring) -> float:
     """Rough bark or a doubled surface can scatter more than the plot's, by up to a tenth of the radius."""
     most_m = min(0.03, 0.1 * seed.radius_m)
-    if most_m <= scan.noise_m:
+    if most_m <= scan.noise_m or seed.arc < 0.35:
         return scan.noise_m
     uvw = scan.around(seed, _half_length_m(scan), 5 * most_m)
     ring, noise_m = fit_ring_and_noise(uvw, Ring(np.zeros(3), UP, seed.radius_m), 3 * most_m)
