@@ -15,7 +15,7 @@ from ._configs import Config
 from ._provenance import dataset_digest
 from ._tasks.task import Task
 
-_REMEMBERED_POINTS = 3_000_000
+_REMEMBERED_POINTS = 10_000_000
 
 
 @dataclass(frozen=True)
