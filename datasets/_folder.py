@@ -16,8 +16,7 @@ from pydantic import Field
 from ._cloud import PointCloud
 from ._dataset import Dataset, Sample, digest_of
 from ._errors import ConfigError, InputError, TreebenchWarning
-from ._formats.ply import read_ply
-from ._formats.reading import READER_OF_SUFFIX, Scan, read_cloud, read_scan
+from ._formats.reading import READER_OF_SUFFIX, read_cloud, read_scan
 from ._formats.records import ReadOptions
 from ._label_codes import Codes, decode_labels, field_name, label_of_class, task_of_classes
 from ._parameters import Parameters, parameters_of
@@ -195,8 +194,9 @@ class FolderDataset(Parameters, Dataset):
             ) from None
         paths = {path for path in paths if not path.is_file() or self._relative_name(path) not in excluded}
         paths -= self._reference_files()
-        suffixes = {*READER_OF_SUFFIX, *([".ply"] if self.skeletons else [])}
-        clouds = sorted(p for p in paths if p.suffix.lower() in suffixes and not p.name.startswith("."))
+        clouds = sorted(
+            p for p in paths if p.suffix.lower() in READER_OF_SUFFIX and not p.name.startswith(".")
+        )
         if not clouds:
             raise InputError(f"No point cloud file in {self.root} matches '{self.glob}'. Check dataset.glob.")
         return clouds
@@ -240,19 +240,13 @@ class FolderDataset(Parameters, Dataset):
     def _read_with_reference(
         self, kind: ReferenceKind, path: Path, place: Place
     ) -> tuple[PointCloud, Result]:
-        scan = self._scan_of(path)
+        scan = read_scan(path, self.read)
         cloud, reference = kind.read(replace(scan, cloud=self._levelled(scan.cloud)), place)
         if isinstance(reference, Trees) and self._area_sheet:
             reference = replace(reference, surveyed_area=self._area_sheet.corners(cloud, place))
         elif isinstance(reference, Trees) and self._scores_in_hull:
             reference = replace(reference, surveyed_area=hull_of(reference))
         return cloud, reference
-
-    def _scan_of(self, path: Path) -> Scan:
-        if path.suffix.lower() in READER_OF_SUFFIX:
-            return read_scan(path, self.read)
-        coordinates = read_ply(path, self.read).coordinates
-        return Scan(PointCloud.from_coordinates(coordinates, units=self.read.units or "m", up=self.read.up))
 
     def _levelled(self, cloud: PointCloud) -> PointCloud:
         """Moves the origin to the ground, so that the frame still leads back to the file's z."""

@@ -12,7 +12,7 @@ from ._errors import InputError
 UNLABELLED = -1
 
 # The names of label 0 and label 1, for each task that labels points.
-CLASSES_OF_TASK = {"leaf_wood": ("leaf", "wood")}
+CLASSES_OF_TASK = {"leaf_wood": ("leaf", "wood"), "stalk_leaf": ("leaf", "stalk")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +44,8 @@ class PointLabels(Result):
     """One of two classes per point.
 
     Attributes:
-        labels: (n,) int8. 1 is wood, 0 is leaf; a reference may hold -1 for points that are not scored.
-            Booleans are accepted.
+        labels: (n,) int8. 1 is wood or stalk, 0 is leaf; a reference may hold -1 for points that are not
+            scored. Booleans are accepted.
     """
 
     labels: Ints

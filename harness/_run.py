@@ -120,9 +120,12 @@ def require_a_usable_sample(data: LabelledData, blinding: Blinding) -> None:
             sample = data.dataset[index]
             data.task.instance.protocol(sample.reference)
             blinding.hide(sample.cloud)
-            return
         except Exception as error:
             errors.append(error)
+        else:
+            # One sample speaks for all, since they share their reading options.
+            blinding.task.warn_of_implausible_size(sample.cloud, f"'{sample.name}' of '{data.name}'")
+            return
     raise InputError(f"No sample of '{data.name}' can be scored. The first: {reason(errors[0])}") from errors[
         0
     ]

@@ -1,20 +1,48 @@
-"""Reads the vertices of a PLY file."""
+"""Reads the vertices of a PLY file, as text or binary. Faces and edges are passed over."""
 
 from pathlib import Path
 
 import numpy as np
 
+from .._arrays import Array
 from .._errors import InputError
 from .records import FilePoints, ReadOptions
 
+_COLOURS = ("red", "green", "blue", "alpha")
+
 
 def read_ply(path: Path, options: ReadOptions) -> FilePoints:
-    """Coordinates only."""
+    properties = _vertex_properties(path)
+    # CloudCompare puts `scalar_` before a field's name.
+    plain = [name.lower().removeprefix("scalar_") for name in properties]
+    fields = {
+        short if plain.count(short) == 1 else name: values
+        for (name, values), short in zip(properties.items(), plain, strict=True)
+    }
+    if not {"x", "y", "z"} <= set(fields):
+        raise InputError(f"{path} has the fields {', '.join(fields)}. Export it with x, y and z.")
+    coordinates = np.column_stack([fields.pop(axis) for axis in "xyz"]).astype(np.float64)
+    for name in _COLOURS:
+        if name in fields and fields[name].dtype == np.uint8:
+            fields[name] = fields[name].astype(np.uint16) * 257  # 16 bits, as LAS has them
+    return FilePoints(coordinates, fields)
+
+
+def _vertex_properties(path: Path) -> dict[str, Array]:
+    """Those that hold one number per vertex, in native byte order."""
     from trimesh.exchange.ply import load_ply
 
     try:
         with path.open("rb") as file:
-            vertices = load_ply(file, fix_texture=False, skip_materials=True)["vertices"]
-    except (OSError, ValueError, KeyError, IndexError, TypeError) as error:
+            loaded = load_ply(file, fix_texture=False, skip_materials=True)
+        vertex = loaded["metadata"]["_ply_raw"]["vertex"]
+        names = [name for name, kind in vertex["properties"].items() if "$LIST" not in kind]
+        columns = {name: np.ravel(vertex["data"][name] if vertex["length"] else []) for name in names}
+    except (ValueError, KeyError, IndexError, TypeError) as error:
         raise InputError(f"{path} cannot be read as PLY ({error!r}). Export it again.") from error
-    return FilePoints(np.asarray(vertices, dtype=np.float64))
+    columns = {name: values for name, values in columns.items() if values.dtype.kind != "V"}
+    if any(len(values) != vertex["length"] or values.dtype == object for values in columns.values()):
+        raise InputError(
+            f"{path} lacks some of the {vertex['length']:,} points that it declares. Copy it again."
+        )
+    return {name: values.astype(values.dtype.newbyteorder("=")) for name, values in columns.items()}

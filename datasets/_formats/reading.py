@@ -20,6 +20,7 @@ READER_OF_SUFFIX = {
     **dict.fromkeys((".las", ".laz"), "las"),
     **dict.fromkeys((".txt", ".xyz", ".csv", ".tsv", ".asc"), "text"),
     ".pcd": "pcd",
+    ".ply": "ply",
 }
 
 

@@ -33,6 +33,8 @@ class Crowns(Task):
     """Each protocol has thresholds of its own, whose defaults are those of the benchmark that it comes from."""
 
     result_type = Trees
+    subject = "plot"
+    max_height_m = 2000.0  # a tile may span a mountainside
     input_fields = ("intensity", "ground", "noise")
     output_suffixes = (".laz", ".trees.csv", ".crowns.geojson")
     headline = ("pooled_f1", "pooled_recall", "pooled_precision", "pooled_coverage", "pooled_chance_f1")

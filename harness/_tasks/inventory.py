@@ -36,6 +36,8 @@ class Inventory(Task):
     input_fields = ("intensity", "ground", "noise")
     output_suffixes = (".laz", ".trees.csv", ".stem_curves.csv", ".terrain.tif")
     has_overview = True
+    subject = "plot"
+    max_height_m = 300.0
     headline = (
         "pooled_f1",
         "pooled_correctness",

@@ -63,3 +63,19 @@ class PointLabelTask(Task):
 class LeafWood(PointLabelTask):
     classes = CLASSES_OF_TASK["leaf_wood"]
     headline = ("mean_iou", "accuracy", "kappa", "wood_f1", "leaf_f1")
+
+
+@dataclass(frozen=True, kw_only=True)
+class StalkLeaf(PointLabelTask):
+    classes = CLASSES_OF_TASK["stalk_leaf"]
+    headline = ("kappa", "accuracy", "stalk_producers_accuracy", "stalk_users_accuracy", "mean_iou")
+    subject = "grass plant"
+    max_height_m = 10.0
+
+    def metrics(self, counts: Mapping[str, float]) -> dict[str, float]:
+        """Adds recall and precision under the names that remote sensing gives them."""
+        scores = super().metrics(counts)
+        for name in self.classes[::-1]:
+            scores[f"{name}_producers_accuracy"] = scores[f"{name}_recall"]
+            scores[f"{name}_users_accuracy"] = scores[f"{name}_precision"]
+        return scores

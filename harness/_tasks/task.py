@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
+import numpy as np
+
 from ...datasets import InputError, PointCloud, Result, Sample
 from ...datasets._formats.reading import Scan
 from ...datasets._parameters import Parameters
+from .._console import warn
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,6 +34,10 @@ class Task(Parameters, ABC):
 
     # Whether it has `overview_rows` and `draw_overview`, for one picture of a whole run.
     has_overview: ClassVar[bool] = False
+
+    # What one cloud shows, and the height beyond which its units are in doubt.
+    subject: ClassVar[str] = "tree"
+    max_height_m: ClassVar[float] = 150.0
 
     @abstractmethod
     def count(self, prediction: Any, sample: Sample) -> dict[str, float]:
@@ -63,6 +70,18 @@ class Task(Parameters, ABC):
     def protocol(self, reference: Result) -> str:
         """Names how predictions are matched to this reference. Scores of different protocols do not compare."""
         return "per point"
+
+    def warn_of_implausible_size(self, cloud: PointCloud, source: str) -> None:
+        """Most files do not state their units, and lengths in the wrong ones spoil a result silently."""
+        # Percentiles pass over stray echoes from the sky.
+        if not len(cloud) or np.ptp(np.percentile(cloud.xyz[:, 2], [1, 99])) <= self.max_height_m:
+            return
+        width_m, depth_m, height_m = np.ptp(cloud.xyz, axis=0)
+        warn(
+            f"{source} is {height_m:,.1f} m tall and {max(width_m, depth_m):,.1f} m wide when read in "
+            f"{cloud.frame.units}, which is too large for a {self.subject}. If the file has other units, "
+            "set read.units, as in read.units=mm."
+        )
 
     def check(self, result: object, cloud: PointCloud) -> None:
         """Raises if a method's answer is not a result for this cloud."""

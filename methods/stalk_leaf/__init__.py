@@ -1,0 +1,5 @@
+"""Stalk and leaf separation on a single grass plant. Label 1 is stalk and 0 is leaf."""
+
+from ._vertical_axis import VerticalAxis
+
+__all__ = ["VerticalAxis"]
