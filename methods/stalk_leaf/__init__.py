@@ -1,5 +1,6 @@
 """Stalk and leaf separation on a single grass plant. Label 1 is stalk and 0 is leaf."""
 
+from ._stalk_tracing.method import StalkTracing
 from ._vertical_axis import VerticalAxis
 
-__all__ = ["VerticalAxis"]
+__all__ = ["StalkTracing", "VerticalAxis"]

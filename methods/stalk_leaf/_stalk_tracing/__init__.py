@@ -1,0 +1,1 @@
+"""Stalk and leaf from geometry alone, at any scale."""

@@ -1,0 +1,46 @@
+"""Cross-sections along the main path, and the branches that leave them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array
+
+from ....datasets._arrays import Floats, Ints
+from ...geometry import connected_components
+from .paths import Paths
+
+SLICES = 100
+
+
+@dataclass(frozen=True)
+class Sections:
+    """From the base up: each section's points, its path length and the longest branch that leaves it."""
+
+    members: list[Ints]
+    distance: Floats
+    branch_length: Floats
+
+
+def cross_sections(paths: Paths) -> Sections:
+    """Slice by path length, and keep of each slice the connected piece that the main path crosses."""
+    edges = paths.graph.tocoo()
+    thickness = max(paths.distance[paths.main[-1]] / SLICES, 1.5 * float(np.median(edges.data)))
+    level = (paths.distance / thickness).astype(np.int64)
+    piece = _pieces(edges, level[edges.row] == level[edges.col])
+    crossed = piece[paths.main[np.unique(level[paths.main], return_index=True)[1]]]
+    members = [np.flatnonzero(piece == number) for number in crossed]
+    distance = np.array([paths.distance[section].mean() for section in members])
+
+    aside = ~np.isin(piece, crossed)
+    branch = _pieces(edges, aside[edges.row] & aside[edges.col])
+    start, end = np.full(branch.max() + 1, np.inf), np.zeros(branch.max() + 1)
+    np.minimum.at(start, branch, paths.distance)
+    np.maximum.at(end, branch, paths.distance)
+    branch_length = np.zeros(len(members))
+    np.maximum.at(branch_length, np.maximum(np.searchsorted(distance, start) - 1, 0), end - start)
+    return Sections(members, distance, branch_length)
+
+
+def _pieces(edges: coo_array, kept: Ints) -> Ints:
+    graph = coo_array((edges.data[kept], (edges.row[kept], edges.col[kept])), shape=edges.shape)
+    return connected_components(graph.tocsr())

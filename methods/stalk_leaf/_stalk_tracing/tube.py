@@ -1,0 +1,60 @@
+"""The stalk as a tube: a smooth axis, a radius along it and an upper end."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import percentile_filter
+
+from ....datasets._arrays import Floats
+from .sections import Sections
+
+# Shares of the main path's length.
+SHORTEST_LEAF = 0.08
+SMOOTHING = 0.04
+# A section this much wider than the bare stalk holds a leaf too.
+FLARE = 1.3
+RADIUS_WINDOW = 21
+
+
+@dataclass(frozen=True)
+class Tube:
+    """The centre and the radius at each section of the main path, and how many sections are stalk."""
+
+    centres: Floats
+    radii: Floats
+    stalk_sections: int
+
+
+def fit_tube(points: Floats, sections: Sections) -> Tube:
+    slabs = [points[members] for members in sections.members]
+    centres = np.array([slab.mean(axis=0) for slab in slabs])
+    directions = _smooth(sections.distance, centres, np.ones(len(slabs)))[1]
+    widths = _spread(slabs, centres, directions, 90)
+    centres, directions = _smooth(sections.distance, centres, (widths + 0.5 * np.median(widths)) ** -6.0)
+    radii = percentile_filter(_spread(slabs, centres, directions, 80), 30, RADIUS_WINDOW, mode="mirror")
+    return Tube(centres, radii, _stalk_sections(sections, widths))
+
+
+def _stalk_sections(sections: Sections, widths: Floats) -> int:
+    """The stalk ends below the last fork, where the leaves of the whorl begin to spread."""
+    forks = np.flatnonzero(sections.branch_length > SHORTEST_LEAF * sections.distance[-1])
+    last = int(forks[-1]) if len(forks) else len(widths) - 1
+    bare = np.percentile(widths[: last + 1], 30)
+    return int(np.flatnonzero(widths[: last + 1] <= FLARE * bare)[-1]) + 1
+
+
+def _smooth(distance: Floats, centres: Floats, trust: Floats) -> tuple[Floats, Floats]:
+    """Position and unit direction of a weighted straight line fitted around each section."""
+    along = distance - distance[:, None]
+    bandwidth = max(SMOOTHING * distance[-1], np.median(np.diff(distance)))
+    weights = trust * (np.exp(-0.5 * (along / bandwidth) ** 2) + 1e-12)
+    weights /= weights.sum(axis=1, keepdims=True)
+    mean = (weights * along).sum(axis=1, keepdims=True)
+    slope = (weights * (along - mean)) @ centres / (weights * (along - mean) ** 2).sum(axis=1, keepdims=True)
+    return weights @ centres - mean * slope, slope / (np.linalg.norm(slope, axis=1, keepdims=True) + 1e-12)
+
+
+def _spread(slabs: list[Floats], centres: Floats, directions: Floats, percentile: float) -> Floats:
+    """How far each section reaches from the axis, and never less than half a voxel."""
+    offsets = (np.cross(s - c, d) for s, c, d in zip(slabs, centres, directions, strict=True))
+    return np.maximum([np.percentile(np.linalg.norm(o, axis=1), percentile) for o in offsets], 0.5)
