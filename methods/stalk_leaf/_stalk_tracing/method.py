@@ -1,27 +1,23 @@
-"""The method's steps, and the labels. After thinning, lengths are in voxels."""
+"""The method's steps. After thinning, lengths are in voxels."""
 
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ....datasets import PointCloud, PointLabels
-from ....datasets._arrays import Bools, Floats
+from ....datasets._arrays import Floats
 from ....datasets._errors import UnsuitableCloudError
 from ..._method import Method
-from ...geometry import connected_components, nearest_neighbours, voxel_thin
+from ...geometry import voxel_thin
+from .labels import label_stalk
 from .paths import paths_from_base
 from .sections import cross_sections
-from .tube import Tube, fit_tube
+from .tube import fit_tube
 
 VOXELS_PER_PLANT = 500
 FEWEST_POINTS = 30
 FEWEST_SECTIONS = 4
-AXIS_SAMPLES = 2000
-# In stalk radii from the axis.
-TUBE_REACH = 1.4
-STUB_REACH = 4.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +39,7 @@ class StalkTracing(Method):
         sections = cross_sections(paths)
         _require(len(sections.members) >= FEWEST_SECTIONS, "No stalk rises from the cloud's base")
         tube = fit_tube(points, sections)
-        stalk = _label(points, paths.graph, tube)
+        stalk = label_stalk(points, paths.graph, tube)
         notes = {
             "stalk_length_m": float(sections.distance[tube.stalk_sections - 1] * voxel_m),
             "stalk_radius_m": float(np.median(tube.radii[: tube.stalk_sections]) * voxel_m),
@@ -63,20 +59,3 @@ def _in_voxels(xyz_m: Floats) -> tuple[Floats, float]:
     voxel_m = float((high - low).max()) / VOXELS_PER_PLANT
     _require(voxel_m > 0, "Nearly all points lie in one place")
     return (xyz_m - low) / voxel_m, voxel_m
-
-
-def _label(points: Floats, graph: csr_array, tube: Tube) -> Bools:
-    """Stalk is the inside of the tube, and the stubs on it that are too short to be leaves."""
-    knots = np.arange(len(tube.radii))
-    place = np.linspace(0, knots[-1], AXIS_SAMPLES)
-    axis = np.column_stack([np.interp(place, knots, values) for values in tube.centres.T])
-    nearest, distance = nearest_neighbours(axis, 1, queries=points, device="cpu")
-    section = place[nearest[:, 0]]
-    reach = distance[:, 0] / np.interp(section, knots, tube.radii)
-    reach[section > tube.stalk_sections - 0.5] = np.inf
-
-    stalk = reach <= TUBE_REACH
-    outside = np.flatnonzero(~stalk)
-    piece = connected_components(graph[outside][:, outside])
-    stalk[outside] = ~np.isin(piece, piece[reach[outside] > STUB_REACH])
-    return stalk

@@ -24,6 +24,11 @@ class Tube:
     radii: Floats
     stalk_sections: int
 
+    @property
+    def reaches_top(self) -> bool:
+        """True of a plant that ends in a spike or tassel rather than in a leaf."""
+        return self.stalk_sections == len(self.radii)
+
 
 def fit_tube(points: Floats, sections: Sections) -> Tube:
     slabs = [points[members] for members in sections.members]
@@ -36,10 +41,14 @@ def fit_tube(points: Floats, sections: Sections) -> Tube:
 
 
 def _stalk_sections(sections: Sections, widths: Floats) -> int:
-    """The stalk ends below the last fork, where the leaves of the whorl begin to spread."""
-    forks = np.flatnonzero(sections.branch_length > SHORTEST_LEAF * sections.distance[-1])
-    last = int(forks[-1]) if len(forks) else len(widths) - 1
+    """The stalk ends below the last fork, where the whorl spreads, unless no blade follows that fork."""
+    length = sections.distance[-1]
+    shorter_arm = np.minimum(sections.branch_length, length - sections.distance)
+    forks = np.flatnonzero(shorter_arm > SHORTEST_LEAF * length)
+    last = int(forks[-1]) if len(forks) else len(widths) // 2
     bare = np.percentile(widths[: last + 1], 30)
+    if np.median(widths[last:]) <= FLARE * bare:
+        return len(widths)
     return int(np.flatnonzero(widths[: last + 1] <= FLARE * bare)[-1]) + 1
 
 
