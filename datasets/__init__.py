@@ -9,7 +9,13 @@ from ._formats.laz_export import write_cloud
 from ._formats.reading import read_cloud
 from ._formats.records import ReadOptions
 from ._results import PointLabels, Result
-from ._simulation import SimulatedAirbornePlots, SimulatedPlots, SimulatedSkeletons, SimulatedTrees
+from ._simulation import (
+    SimulatedAirbornePlots,
+    SimulatedGrasses,
+    SimulatedPlots,
+    SimulatedSkeletons,
+    SimulatedTrees,
+)
 from ._skeleton import Skeleton
 from ._splits import folds_by_group, split_by_group
 from ._terrain import Terrain
@@ -33,6 +39,7 @@ __all__ = [
     "Rotate",
     "Sample",
     "SimulatedAirbornePlots",
+    "SimulatedGrasses",
     "SimulatedPlots",
     "SimulatedSkeletons",
     "SimulatedTrees",

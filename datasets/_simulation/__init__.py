@@ -2,7 +2,14 @@
 
 from ._airborne_plots import SimulatedAirbornePlots
 from ._dataset import SimulatedTrees
+from ._grasses import SimulatedGrasses
 from ._plots import SimulatedPlots
 from ._skeletons import SimulatedSkeletons
 
-__all__ = ["SimulatedAirbornePlots", "SimulatedPlots", "SimulatedSkeletons", "SimulatedTrees"]
+__all__ = [
+    "SimulatedAirbornePlots",
+    "SimulatedGrasses",
+    "SimulatedPlots",
+    "SimulatedSkeletons",
+    "SimulatedTrees",
+]
