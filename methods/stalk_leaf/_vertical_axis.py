@@ -18,10 +18,11 @@ class VerticalAxis(Method):
     The base is the median x and y of the points in the lowest twentieth of the plant's height.
 
     Attributes:
-        radius_share: Stalk lies within this share of the plant's height from the axis.
+        radius_share: Stalk lies within this share of the plant's height from the axis. The default was chosen
+            while looking at scores on `isu_maize` and the `trackplant3d` sets.
     """
 
-    radius_share: Fraction = 0.03
+    radius_share: Fraction = 0.05
 
     def predict(self, cloud: PointCloud) -> PointLabels:
         plan, heights_m = cloud.xyz[:, :2], cloud.xyz[:, 2] - cloud.xyz[:, 2].min()

@@ -1,0 +1,60 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from treebench.datasets import SimulatedGrasses
+from treebench.datasets._simulation._caster import Caster
+from treebench.datasets._simulation._grass import grow_grass
+from treebench.datasets._simulation._grasses import ANGLE_EXPONENT, ANGULAR_STEP_DEG, RANGE_EXPONENT, SENSOR
+from treebench.datasets._simulation._scene import Material, Surface, triangles
+from treebench.datasets._simulation._sensor import REFERENCE_RANGE_M
+
+
+def test_the_plants_have_the_papers_mix_and_point_counts():
+    reeds = SimulatedGrasses()
+    kinds = Counter(name.split("_seed")[0] for name in reeds.names)
+    assert kinds == {"giant_reed_drooping": 5, "reed_drooping": 3, "reed_upright": 8}
+    for sample in reeds:
+        assert 6_000 <= len(sample.cloud) <= 51_000
+        assert list(sample.cloud.fields) == ["intensity"]
+        assert sample.reference.labels[sample.cloud.xyz[:, 2] < 0.05].all()
+
+
+def test_a_plant_depends_on_the_seed_and_not_on_the_count():
+    few, many, other = SimulatedGrasses(count=2), SimulatedGrasses(), SimulatedGrasses(seed=1)
+    assert np.array_equal(few[1].cloud.xyz, many[1].cloud.xyz)
+    assert not np.array_equal(few[1].cloud.xyz, other[1].cloud.xyz)
+    assert few.sample_digest(1) == many.sample_digest(1) != other.sample_digest(1)
+
+
+def test_the_points_lie_on_the_scan_grid_as_seen_from_the_origin_of_the_file():
+    cloud = SimulatedGrasses()[1].cloud
+    x, y, z = (cloud.xyz - cloud.frame.to_local([[0, 0, 0]])).T
+    rows = np.degrees(np.arctan2(z, np.hypot(x, y))) / ANGULAR_STEP_DEG
+    rows -= rows.min()
+    assert rows == pytest.approx(rows.round(), abs=0.01)
+
+
+def test_only_drooping_leaves_turn_downwards():
+    def falling_share(habit):
+        plant = grow_grass("reed", habit, np.random.default_rng(0))
+        corners = plant.geometry[plant.material == Material.LEAF]
+        return np.mean(corners[:, 1, 2] < corners[:, 0, 2] - 0.005)
+
+    assert falling_share("upright") < 0.01 and falling_share("drooping") > 0.1
+
+
+@pytest.mark.parametrize(
+    ("range_m", "incidence_deg", "inside_m", "covered"), [(5, 0, 0.5, 1), (8, 60, 0.5, 1), (5, 0, 0, 0.5)]
+)
+def test_intensity_follows_the_named_response_and_halves_on_an_edge(
+    range_m, incidence_deg, inside_m, covered
+):
+    angle = np.radians(incidence_deg)
+    edge, across = np.array([range_m, 0, inside_m]), np.array([np.sin(angle), np.cos(angle), 0])
+    board = triangles(edge - across, edge + across, edge - [0, 0, 2], Surface(material=0, reflectance=0.3))
+    beams = np.tile([1.0, 0, 0], (2000, 1))
+    returns = SENSOR.measure(Caster(board), np.zeros(3), beams, np.random.default_rng(0))
+    whole = 0.3 * np.cos(angle) ** ANGLE_EXPONENT * (REFERENCE_RANGE_M / range_m) ** RANGE_EXPONENT
+    assert returns.intensity.mean() / whole == pytest.approx(covered, rel=0.2 if covered < 1 else 0.02)
