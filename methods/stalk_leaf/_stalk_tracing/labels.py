@@ -1,6 +1,7 @@
 """From the tube to a label per point."""
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
@@ -11,22 +12,23 @@ from .tube import Tube
 AXIS_SAMPLES = 2000
 # In stalk radii.
 TUBE_REACH = 1.4
-STUB_REACH = 3.0
-EAR_REACH = 12.0
-BLADE_MARGIN = 2.0
+STUB_REACH = 4.0
+BLADE_MARGIN = 4.0
 # Ears and tassel stay within this share of the leaves' distance from the axis.
-EAR_SHARE = 0.35
+EAR_SHARE = 0.3
 
 
 def label_stalk(points: Floats, graph: csr_array, tube: Tube) -> Bools:
     """Stalk is the inside of the tube, and whatever grows on it without leading out to a blade."""
     section, distance = _place_on_axis(points, tube)
     below_whorl = section <= tube.stalk_sections - 0.5
-    inside = below_whorl & (distance <= TUBE_REACH * np.interp(section, np.arange(len(tube.radii)), tube.radii))
+    inside = below_whorl & (
+        distance <= TUBE_REACH * np.interp(section, np.arange(len(tube.radii)), tube.radii)
+    )
     radius = float(np.median(tube.radii[: tube.stalk_sections]))
     reach = STUB_REACH * radius
-    if tube.reaches_top:
-        reach = max(reach, min(EAR_REACH * radius, EAR_SHARE * float(np.percentile(distance, 99))))
+    if tube.may_bear_ears:
+        reach = max(reach, EAR_SHARE * float(np.percentile(distance, 99)))
     blades = ~inside & (~below_whorl | (distance > reach))
     if not inside.any() or not blades.any():
         return ~blades
@@ -35,11 +37,12 @@ def label_stalk(points: Floats, graph: csr_array, tube: Tube) -> Bools:
 
 def _place_on_axis(points: Floats, tube: Tube) -> tuple[Floats, Floats]:
     """Each point's nearest place on the axis, in sections, and its distance from there."""
-    knots = np.arange(len(tube.centres))
-    place = np.linspace(0, knots[-1], AXIS_SAMPLES)
-    axis = np.column_stack([np.interp(place, knots, values) for values in tube.centres.T])
+    count = len(tube.centres)
+    # The end sections reach beyond their centres.
+    place = np.linspace(-1, count, AXIS_SAMPLES)
+    axis = make_interp_spline(np.arange(count), tube.centres, k=1)(place)
     nearest, distance = nearest_neighbours(axis, 1, queries=points, device="cpu")
-    return place[nearest[:, 0]], distance[:, 0]
+    return np.clip(place[nearest[:, 0]], 0, count - 1), distance[:, 0]
 
 
 def _grow_to_stalk(graph: csr_array, blades: Bools, inside: Bools, margin: float) -> Bools:

@@ -25,7 +25,8 @@ class Paths:
 
 def paths_from_base(points: Floats) -> Paths:
     graph = _bridge_gaps(points, neighbour_graph(points, NEIGHBOURS, device="cpu"))
-    height = points[:, 2]
+    # Clipped, so that a stray point is neither base nor top.
+    height = np.clip(points[:, 2], *np.percentile(points[:, 2], [0.1, 99.9], method="nearest"))
     # A leaf may hang below the base or rise above the top, but only by a detour.
     from_highest = dijkstra(graph, indices=int(height.argmax()))
     base = int(np.argmin(HEIGHT_WEIGHT * height + from_highest))

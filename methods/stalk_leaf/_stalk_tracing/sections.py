@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import coo_array
 
-from ....datasets._arrays import Floats, Ints
+from ....datasets._arrays import Bools, Floats, Ints
 from ...geometry import connected_components
 from .paths import Paths
 
@@ -41,6 +41,6 @@ def cross_sections(paths: Paths) -> Sections:
     return Sections(members, distance, branch_length)
 
 
-def _pieces(edges: coo_array, kept: Ints) -> Ints:
+def _pieces(edges: coo_array, kept: Bools) -> Ints:
     graph = coo_array((edges.data[kept], (edges.row[kept], edges.col[kept])), shape=edges.shape)
     return connected_components(graph.tocsr())

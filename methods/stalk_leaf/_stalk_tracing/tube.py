@@ -5,15 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import percentile_filter
 
-from ....datasets._arrays import Floats
+from ....datasets._arrays import Floats, Ints
 from .sections import Sections
 
 # Shares of the main path's length.
-SHORTEST_LEAF = 0.08
-SMOOTHING = 0.04
+SHORTEST_LEAF = 0.05
+SMOOTHING = 0.06
 # A section this much wider than the bare stalk holds a leaf too.
-FLARE = 1.3
-RADIUS_WINDOW = 21
+FLARE = 1.55
+# A spike is thinner than the bare stalk; a blade is not.
+SPIKE = 0.8
+RADIUS_WINDOW = 41
+# With this many leaves a plant may bear ears.
+GROWN_LEAVES = 5
 
 
 @dataclass(frozen=True)
@@ -23,11 +27,7 @@ class Tube:
     centres: Floats
     radii: Floats
     stalk_sections: int
-
-    @property
-    def reaches_top(self) -> bool:
-        """True of a plant that ends in a spike or tassel rather than in a leaf."""
-        return self.stalk_sections == len(self.radii)
+    may_bear_ears: bool
 
 
 def fit_tube(points: Floats, sections: Sections) -> Tube:
@@ -37,17 +37,23 @@ def fit_tube(points: Floats, sections: Sections) -> Tube:
     widths = _spread(slabs, centres, directions, 90)
     centres, directions = _smooth(sections.distance, centres, (widths + 0.5 * np.median(widths)) ** -6.0)
     radii = percentile_filter(_spread(slabs, centres, directions, 80), 30, RADIUS_WINDOW, mode="mirror")
-    return Tube(centres, radii, _stalk_sections(sections, widths))
+    forks = _forks(sections)
+    stalk_sections = _stalk_sections(widths, forks)
+    return Tube(centres, radii, stalk_sections, stalk_sections == len(slabs) or len(forks) >= GROWN_LEAVES)
 
 
-def _stalk_sections(sections: Sections, widths: Floats) -> int:
-    """The stalk ends below the last fork, where the whorl spreads, unless no blade follows that fork."""
+def _forks(sections: Sections) -> Ints:
+    """The sections from which both a branch and the main path go on for a leaf's length."""
     length = sections.distance[-1]
     shorter_arm = np.minimum(sections.branch_length, length - sections.distance)
-    forks = np.flatnonzero(shorter_arm > SHORTEST_LEAF * length)
+    return np.flatnonzero(shorter_arm > SHORTEST_LEAF * length)
+
+
+def _stalk_sections(widths: Floats, forks: Ints) -> int:
+    """The stalk ends below the last fork, where the whorl spreads, unless no blade follows that fork."""
     last = int(forks[-1]) if len(forks) else len(widths) // 2
     bare = np.percentile(widths[: last + 1], 30)
-    if np.median(widths[last:]) <= FLARE * bare:
+    if np.median(widths[last:]) <= (SPIKE if len(forks) else FLARE) * bare:
         return len(widths)
     return int(np.flatnonzero(widths[: last + 1] <= FLARE * bare)[-1]) + 1
 
