@@ -2,5 +2,6 @@
 
 from ._stalk_tracing.method import StalkTracing
 from ._vertical_axis import VerticalAxis
+from ._yang2022 import Yang2022, fit_intensity_polynomials
 
-__all__ = ["StalkTracing", "VerticalAxis"]
+__all__ = ["StalkTracing", "VerticalAxis", "Yang2022", "fit_intensity_polynomials"]
