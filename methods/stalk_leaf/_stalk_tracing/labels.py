@@ -13,9 +13,11 @@ AXIS_SAMPLES = 2000
 # In stalk radii.
 TUBE_REACH = 1.4
 STUB_REACH = 4.0
-BLADE_MARGIN = 4.0
+BLADE_MARGIN = 3.0
+# A blade widens, so its margin grows with the distance from the axis.
+BLADE_SPREAD = 0.5
 # Ears and tassel stay within this share of the leaves' distance from the axis.
-EAR_SHARE = 0.3
+EAR_SHARE = 0.35
 
 
 def label_stalk(points: Floats, graph: csr_array, tube: Tube) -> Bools:
@@ -32,7 +34,7 @@ def label_stalk(points: Floats, graph: csr_array, tube: Tube) -> Bools:
     blades = ~inside & (~below_whorl | (distance > reach))
     if not inside.any() or not blades.any():
         return ~blades
-    return inside | ~_grow_to_stalk(graph, blades, inside, BLADE_MARGIN * radius)
+    return inside | ~_grow_to_stalk(graph, blades, inside, BLADE_MARGIN * radius + BLADE_SPREAD * distance)
 
 
 def _place_on_axis(points: Floats, tube: Tube) -> tuple[Floats, Floats]:
@@ -45,7 +47,7 @@ def _place_on_axis(points: Floats, tube: Tube) -> tuple[Floats, Floats]:
     return np.clip(place[nearest[:, 0]], 0, count - 1), distance[:, 0]
 
 
-def _grow_to_stalk(graph: csr_array, blades: Bools, inside: Bools, margin: float) -> Bools:
+def _grow_to_stalk(graph: csr_array, blades: Bools, inside: Bools, margin: Floats) -> Bools:
     """The blades, their shortest paths to the tube, and a margin around those."""
     previous = dijkstra(graph, indices=np.flatnonzero(inside), min_only=True, return_predecessors=True)[1]
     leaf, front = blades.copy(), np.flatnonzero(blades)
@@ -55,5 +57,5 @@ def _grow_to_stalk(graph: csr_array, blades: Bools, inside: Bools, margin: float
         leaf[front] = True
     outside = np.flatnonzero(~inside)
     sources = np.flatnonzero(leaf[outside])
-    leaf[outside] = dijkstra(graph[outside][:, outside], indices=sources, min_only=True) <= margin
+    leaf[outside] = dijkstra(graph[outside][:, outside], indices=sources, min_only=True) <= margin[outside]
     return leaf
