@@ -38,8 +38,9 @@ def fit_tube(points: Floats, sections: Sections) -> Tube:
     centres, directions = _smooth(sections.distance, centres, (widths + 0.5 * np.median(widths)) ** -6.0)
     radii = percentile_filter(_spread(slabs, centres, directions, 80), 30, RADIUS_WINDOW, mode="mirror")
     forks = _forks(sections)
-    stalk_sections = _stalk_sections(widths, forks)
-    return Tube(centres, radii, stalk_sections, stalk_sections == len(slabs) or len(forks) >= GROWN_LEAVES)
+    spike = _ends_in_spike(widths, forks, sections.branch_length[forks])
+    stalk_sections = len(slabs) if spike else _sections_below_whorl(widths, forks)
+    return Tube(centres, radii, stalk_sections, spike or len(forks) >= GROWN_LEAVES)
 
 
 def _forks(sections: Sections) -> Ints:
@@ -49,13 +50,25 @@ def _forks(sections: Sections) -> Ints:
     return np.flatnonzero(shorter_arm > SHORTEST_LEAF * length)
 
 
-def _stalk_sections(widths: Floats, forks: Ints) -> int:
-    """The stalk ends below the last fork, where the whorl spreads, unless no blade follows that fork."""
+def _ends_in_spike(widths: Floats, forks: Ints, branch_lengths: Floats) -> bool:
+    """Whether the path stays thin above the last fork, or above the last large leaf."""
+    if not len(forks):
+        middle = len(widths) // 2
+        return bool(np.median(widths[middle:]) <= FLARE * _bare_width(widths, middle))
+    last_large = forks[branch_lengths >= 0.5 * branch_lengths.max()][-1]
+    return any(
+        np.median(widths[fork:]) <= SPIKE * _bare_width(widths, fork) for fork in (forks[-1], last_large)
+    )
+
+
+def _sections_below_whorl(widths: Floats, forks: Ints) -> int:
+    """The stalk ends below the last fork, where the leaves begin to spread."""
     last = int(forks[-1]) if len(forks) else len(widths) // 2
-    bare = np.percentile(widths[: last + 1], 30)
-    if np.median(widths[last:]) <= (SPIKE if len(forks) else FLARE) * bare:
-        return len(widths)
-    return int(np.flatnonzero(widths[: last + 1] <= FLARE * bare)[-1]) + 1
+    return int(np.flatnonzero(widths[: last + 1] <= FLARE * _bare_width(widths, last))[-1]) + 1
+
+
+def _bare_width(widths: Floats, last: int) -> float:
+    return float(np.percentile(widths[: last + 1], 30))
 
 
 def _smooth(distance: Floats, centres: Floats, trust: Floats) -> tuple[Floats, Floats]:
