@@ -23,6 +23,8 @@ from .task import Task, with_suffix
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from .._pictures.layers import Panels
+
 Iou = Annotated[float, Field(ge=0, lt=1)]
 
 _MEASURES = ("height_m", "crown_area_m2")
@@ -84,6 +86,11 @@ class Crowns(Task):
         matching = self._match(result, reference, cloud)
         as_boxes = self._matching_for(reference) == "box_iou"
         return draw_crown_errors(cloud, result, reference, matching, title, as_boxes=as_boxes)
+
+    def view(self, cloud: PointCloud, result: Trees, reference: Trees) -> "Panels":
+        from .._pictures.layers import tree_panels
+
+        return tree_panels(cloud, result, reference, self._match(result, reference, cloud))
 
     def export(self, scan: Scan, result: Trees, stem: Path) -> list[Path]:
         if result.table.empty:

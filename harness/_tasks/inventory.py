@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+    from .._pictures.layers import Panels
+
 _MEASURES = ("dbh_m", "height_m", "quality", "arc_covered", "residual_m", "slices_kept")
 
 
@@ -48,6 +50,7 @@ class Inventory(Task):
         "pooled_height_share",
         "pooled_position_rmse_m",
     )
+    tie_break = "pooled_dbh_rmse_m"
 
     stem_distance_m: PositiveFloat = 0.5
 
@@ -108,6 +111,11 @@ class Inventory(Task):
         from .._pictures.inventory_scatter import draw_scatter
 
         return draw_scatter(pd.concat(rows), summary, title)
+
+    def view(self, cloud: PointCloud, result: Trees, reference: Trees) -> "Panels":
+        from .._pictures.layers import tree_panels
+
+        return tree_panels(cloud, result, reference, self._pair(result, reference, cloud))
 
     def export(self, scan: Scan, result: Trees, stem: Path) -> list[Path]:
         if result.table.empty:

@@ -17,6 +17,8 @@ from .task import Task, with_suffix
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from .._pictures.layers import Panels
+
 
 @dataclass(frozen=True, kw_only=True)
 class PointLabelTask(Task):
@@ -49,6 +51,11 @@ class PointLabelTask(Task):
         return draw_labels(
             cloud.xyz, result.labels, reference.labels if reference else None, self.classes, title
         )
+
+    def view(self, cloud: PointCloud, result: PointLabels, reference: PointLabels) -> "Panels":
+        from .._pictures.layers import label_panels
+
+        return label_panels(cloud.xyz, result.labels, reference.labels, self.classes)
 
     def export(self, scan: Scan, result: PointLabels, stem: Path) -> list[Path]:
         path = with_suffix(stem, ".laz")

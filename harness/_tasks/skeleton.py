@@ -20,6 +20,8 @@ from .task import Task, with_suffix
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from .._pictures.layers import Panels
+
 _EMPTY = Skeleton(np.empty((0, 3)), np.empty(0, np.int64), np.empty(0), np.empty(0, np.int64))
 
 
@@ -69,6 +71,11 @@ class Skeletons(Task):
         from .._pictures.skeleton import draw_skeleton
 
         return draw_skeleton(cloud.xyz, result, reference, self.distance_m, title)
+
+    def view(self, cloud: PointCloud, result: Skeleton, reference: Skeleton) -> "Panels":
+        from .._pictures.layers import skeleton_panels
+
+        return skeleton_panels(cloud.xyz, result, reference, self.distance_m)
 
     def export(self, scan: Scan, result: Skeleton, stem: Path) -> list[Path]:
         paths = [with_suffix(stem, suffix) for suffix in self.output_suffixes]

@@ -16,6 +16,8 @@ from .._console import warn
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from .._pictures.layers import Panels
+
 
 @dataclass(frozen=True, kw_only=True)
 class Task(Parameters, ABC):
@@ -31,6 +33,9 @@ class Task(Parameters, ABC):
 
     # Summary figures for the leaderboard. The first ranks it, and higher is better.
     headline: ClassVar[tuple[str, ...]]
+
+    # The figure that orders methods whose ranking figure is equal.
+    tie_break: ClassVar[str | None] = None
 
     # Whether it has `overview_rows` and `draw_overview`, for one picture of a whole run.
     has_overview: ClassVar[bool] = False
@@ -58,6 +63,10 @@ class Task(Parameters, ABC):
     @abstractmethod
     def describe(self, result: Any) -> str:
         """A few words on the result, for the terminal."""
+
+    def view(self, cloud: PointCloud, result: Any, reference: Any) -> "Panels":
+        """The result and its errors in 3D, for the report. A task without a view gives none."""
+        return {}
 
     def overview_rows(self, result: Any, sample: Sample) -> Any:
         """The little that ``draw_overview`` needs of one sample, since results are too large to keep."""
