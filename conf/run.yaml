@@ -4,6 +4,7 @@ defaults:
   - dataset: null
   - dataset@train_dataset: null
   - method: null
+  - executor: null
   - experiment: null
 
 model: null
@@ -18,6 +19,10 @@ pictures: 4
 keep_fields: []
 read: {}
 transforms: {}
+cache:
+  enabled: true
+  folder: null
+  max_gb: 5
 tracking:
   enabled: true
   uri: null

@@ -1,6 +1,5 @@
 """Takes methods through one dataset, and puts each on record."""
 
-import contextlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,17 +8,19 @@ from pathlib import Path
 from typing import Any
 
 from ..datasets._formats.atomic import write_text
-from ._blinding import Blinding
 from ._building import Named
 from ._configs import Config
 from ._console import warn, with_progress
-from ._evaluation import Outcome, evaluate
+from ._execution.evaluator import Evaluator
+from ._execution.jobs import Outcome
 from ._fitting import Fold
 from ._labelled_data import LabelledData
 from ._provenance import versions
 from ._records import Run, file_name, new_folder, save_run
 from ._summary import POOLED, sample_table, summarise
 from ._tracking import Tracker
+
+_TAGS = ("task", "dataset", "method", "protocol", "dataset_digest")
 
 
 @dataclass(frozen=True)
@@ -31,16 +32,17 @@ class Entrant:
     folds: list[Fold]
     requested: bool
     is_yardstick: bool
+    in_sweep: bool
 
 
 @dataclass(frozen=True, kw_only=True)
 class Benchmark:
     data: LabelledData
-    blinding: Blinding
+    evaluator: Evaluator
     config: Config
     pictures: int
     output: Path
-    tracker: Tracker | None
+    tracker: Tracker
 
     def run(self, entrants: Sequence[Entrant]) -> list[Run]:
         runs: dict[int, Run] = {}
@@ -57,7 +59,7 @@ class Benchmark:
     def _run_one(self, entrant: Entrant, yardsticks: Sequence[Run]) -> Run:
         config = {"method": entrant.method.config, **self.config}
         name = f"{entrant.label} on {self.data.name}{self.data.simulated_mark}"
-        with self.tracker.started(name, config) if self.tracker else contextlib.nullcontext("") as run_id:
+        with self.tracker.started(name, config) as tracked:
             started = datetime.now(UTC)
             outcomes, overview = self._outcomes(entrant)
             run = self._record(entrant, config, started, outcomes, yardsticks)
@@ -65,13 +67,9 @@ class Benchmark:
             self._save_evidence(run, outcomes)
             if overview:
                 self._save_overview(run, name, overview)
-            if self.tracker:
-                tags = {
-                    name: getattr(run, name)
-                    for name in ("task", "dataset", "method", "protocol", "dataset_digest")
-                }
-                tags["role"] = "baseline" if run.is_baseline else "method"
-                self.tracker.finish(run_id, run.folder, run.summary, tags, simulated=run.simulated)
+            tags = {name: getattr(run, name) for name in _TAGS}
+            tags["role"] = "baseline" if run.is_baseline else "method"
+            tracked.finish(run.folder, run.summary, tags, simulated=run.simulated)
         return run
 
     def _outcomes(self, entrant: Entrant) -> tuple[list[Outcome], list[Any]]:
@@ -80,7 +78,7 @@ class Benchmark:
         overview: list[Any] = []
         outcomes: list[Outcome] = []
         worst: list[Outcome] = []
-        stream = evaluate(entrant.method.instance, dataset, entrant.folds, self.blinding)
+        stream = self.evaluator.outcomes(entrant.method, entrant.folds, reuse=entrant.in_sweep)
         for outcome in with_progress(stream, len(dataset), entrant.label):
             if task.has_overview and self.pictures and entrant.requested and outcome.result is not None:
                 overview.append(task.overview_rows(outcome.result, dataset[outcome.index]))
@@ -114,7 +112,7 @@ class Benchmark:
         if summary["seen_in_training"]:
             count = int(summary["seen_in_training"])
             warn(
-                f"'{entrant.label}' was fitted on the groups of {count} scored samples. Do not cite this score."
+                f"'{entrant.label}' was fitted or tuned on the groups of {count} scored samples. Do not cite it."
             )
         return Run(
             task=self.data.task.name,
@@ -145,6 +143,8 @@ class Benchmark:
         if traces:
             write_text(run.folder / "errors.txt", "\n".join(traces))
         for place, outcome in enumerate((each for each in outcomes if each.result is not None), start=1):
+            assert outcome.result is not None
+            from ._evidence import save_view
             from ._pictures.canvas import save_figure
 
             sample = dataset[outcome.index]
@@ -152,4 +152,7 @@ class Benchmark:
             title = f"{run.method} on {sample.name}{self.data.simulated_mark}: {metric} {self._rank(outcome)[0]:.3f}"
             (run.folder / "pictures").mkdir(exist_ok=True)
             figure = self.data.task.instance.draw(sample.cloud, outcome.result, sample.reference, title)
-            save_figure(figure, run.folder / "pictures" / f"{place}-{file_name(sample.name)}.png")
+            stem = f"{place}-{file_name(sample.name)}"
+            save_figure(figure, run.folder / "pictures" / f"{stem}.png")
+            (run.folder / "views").mkdir(exist_ok=True)
+            save_view(self.data.task.instance, sample, outcome.result, run.folder / "views" / f"{stem}.json")

@@ -23,7 +23,16 @@ T = TypeVar("T")
 # A shipped name, a YAML file or a class path; or a config, whose `name` is looked up unless it has a `_target_`.
 Choice = str | Path | Mapping[str, Any]
 
-_NOT_PARAMETERS = ("_target_", "name", "about", "tasks", "model_digest", "default_method", "baselines")
+_NOT_PARAMETERS = (
+    "_target_",
+    "name",
+    "about",
+    "tasks",
+    "model_digest",
+    "tuned_on",
+    "default_method",
+    "baselines",
+)
 _TRANSFORM_OF_NAME = {"thin": Thin, "jitter": Jitter, "rotate": Rotate, "occlude": Occlude}
 
 
@@ -44,6 +53,10 @@ def load_dataset(name: str | Path, /, *, data_root: str | Path | None = None, **
 def load_method(name: str | Path, /, **parameters: Any) -> Any:
     """The method of a shipped name, a YAML file or a class path, with ``parameters`` changed."""
     return _build("method", _with_model({**_full_config("method", name), **parameters}, None)).instance
+
+
+def build_named(group: str, choice: Choice, default: str) -> Named[Any]:
+    return _build(group, _full_config(group, choice, default))
 
 
 def build_task(choice: Choice | None, implied: str | None = None) -> Named[Task]:
@@ -101,7 +114,7 @@ def build_method(
     if choice is None or isinstance(choice, str | Path | Mapping):
         default = model.kind if model else shipped_config("task", task)["default_method"]
         config = _config_for_task(choice or {}, task, default) | ({"model": model} if model else {})
-        method = _build("method", _with_model(config, store), {"seed": seed, "device": device})
+        method = _build("method", _with_model(config, store), {"seed": seed, "device": device, "task": task})
     elif model:
         raise ConfigError("With a method object, give the model to its constructor: model=load_model(...).")
     else:
@@ -110,7 +123,9 @@ def build_method(
         from ..methods.geometry._devices import backend_for
 
         backend_for(device)  # a wrong device is bad usage, not a failure of each sample
-    if isinstance(method.instance, type) or not callable(getattr(method.instance, "predict", None)):
+    if isinstance(method.instance, type) or not any(
+        hasattr(method.instance, name) for name in ("predict", "_predict_sample")
+    ):
         raise ConfigError(f"'{method.name}' is not a method: give an object that has predict(cloud).")
     return method
 
@@ -209,6 +224,8 @@ def _build(group: str, config: Config, inherited: Mapping[str, Any] | None = Non
         **describe(instance),
         **{name: each.config for name, each in inner.items()},
     }
+    if config.get("tuned_on"):
+        record["tuned_on"] = plain(config["tuned_on"])
     return Named(str(config["name"]), instance, {"name": str(config["name"]), **record})
 
 
@@ -277,5 +294,5 @@ def _named(group: str, instance: T) -> Named[T]:
         for n, config in shipped.items()
         if config["_target_"] == target and set(config) <= set(_NOT_PARAMETERS)
     ]
-    name = bare[0] if bare else type(instance).__name__
+    name = getattr(instance, "_label", None) or (bare[0] if bare else type(instance).__name__)
     return Named(name, instance, {"name": name, **describe(instance)})

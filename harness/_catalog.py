@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-GROUPS = ("task", "dataset", "method", "experiment")
+GROUPS = ("task", "dataset", "method", "experiment", "executor")
 
 
 def config_names(group: str) -> list[str]:

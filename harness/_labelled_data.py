@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from ..datasets import Dataset, InputError, Sample
+from ..datasets._dataset import digest_of
 from ..datasets._transforms import Transform
 from ..datasets._views import DatasetView
 from ._building import Choice, Named, build_dataset, build_task_for, build_transforms, describe_transforms
 from ._configs import Config
-from ._provenance import dataset_digest
+from ._execution.cache import Cache
+from ._provenance import code_digest, dataset_digest
 from ._tasks.task import Task
 
 _REMEMBERED_POINTS = 10_000_000
@@ -22,14 +24,39 @@ _REMEMBERED_POINTS = 10_000_000
 class RememberedDataset(DatasetView):
     """Keeps digests and recent samples in memory, since every method and fold asks for them again."""
 
-    samples: OrderedDict[int, Sample] = field(default_factory=OrderedDict, repr=False)
+    cache: Cache | None = field(default=None, repr=False)
+    _samples: OrderedDict[int, Sample] = field(default_factory=OrderedDict, repr=False, init=False)
+    _points: list[int] = field(default_factory=lambda: [0], repr=False, init=False)
     digests: dict[int, str] = field(default_factory=dict, repr=False)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker loads its own samples."""
+        return type(self), (self.source, self.indices, self.transforms, self.seed, self.cache, self.digests)
+
     def load(self, index: int) -> Sample:
-        sample = self.samples.pop(index, None) or super().load(index)
-        self.samples[index] = sample
-        while sum(len(each.cloud) for each in self.samples.values()) > _REMEMBERED_POINTS:
-            self.samples.popitem(last=False)
+        sample = self._samples.get(index)
+        if sample is None:
+            sample = self._samples[index] = self._made(index)
+            self._points[0] += len(sample.cloud)
+        self._samples.move_to_end(index)
+        while self._points[0] > _REMEMBERED_POINTS:
+            self._points[0] -= len(self._samples.popitem(last=False)[1].cloud)
+        return sample
+
+    def _made(self, index: int) -> Sample:
+        """Our simulators take seconds a sample, so theirs are kept on disk too."""
+        built_in = all(
+            type(each).__module__.startswith("treebench.") for each in (self.source, *self.transforms)
+        )
+        if self.cache is None or not (self.simulated and built_in) or isinstance(self.source, DatasetView):
+            return super().load(index)
+        key = digest_of(
+            "sample", code_digest(), self.names[index], self.groups[index], self.sample_digest(index)
+        )
+        sample: Sample | None = self.cache.get(key)
+        if sample is None:
+            sample = super().load(index)
+            self.cache.put(key, sample)
         return sample
 
     def sample_digest(self, index: int) -> str:
@@ -64,11 +91,12 @@ def labelled_data(
     read: Mapping[str, Any] | None = None,
     transforms: Mapping[str, Any] | Sequence[Transform] = (),
     seed: int = 0,
+    cache: Cache | None = None,
 ) -> LabelledData:
     source = build_dataset(dataset, data_root, read)
     named_task = build_task_for(task, source.instance)
     changes = build_transforms(transforms)
-    view = RememberedDataset(source.instance, tuple(range(len(source.instance))), tuple(changes), seed)
+    view = RememberedDataset(source.instance, tuple(range(len(source.instance))), tuple(changes), seed, cache)
     if not len(view) or len(set(view.names)) != len(view) or len(source.instance.groups) != len(view):
         raise InputError("A dataset needs one sample or more, each with a name of its own and a group.")
     config = {"task": named_task.config, "dataset": source.config, "transforms": describe_transforms(changes)}

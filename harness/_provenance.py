@@ -12,7 +12,22 @@ from pathlib import Path
 from ..datasets import Dataset
 from ..datasets._dataset import digest_of
 
-_LIBRARIES = ("numpy", "scipy", "torch", "numba", "scikit-learn", "laspy", "pandas", "hydra-core", "mlflow")
+UNREADABLE = "unreadable"
+
+_LIBRARIES = (
+    "scikit-image",
+    "shapely",
+    "cloth-simulation-filter",
+    "numpy",
+    "scipy",
+    "torch",
+    "numba",
+    "scikit-learn",
+    "laspy",
+    "pandas",
+    "hydra-core",
+    "mlflow",
+)
 _SOURCE_ROOT = Path(__file__).resolve().parents[1]
 
 
@@ -24,6 +39,13 @@ def versions() -> dict[str, str]:
             found[library] = metadata.version(library)
     machine = f"{platform.platform()}, {os.cpu_count()} cores"
     return {**found, "python": platform.python_version(), "machine": machine}
+
+
+def code_digest() -> str:
+    """Changes with treebench's source and with the libraries that it computes with."""
+    return digest_of(
+        {name: version for name, version in versions().items() if name not in ("commit", "machine")}
+    )
 
 
 @functools.cache
@@ -62,7 +84,7 @@ def sample_digests(dataset: Dataset) -> list[str]:
         try:
             digests.append(dataset.sample_digest(index))
         except Exception:  # the run records the reason, when it tries the sample
-            digests.append("unreadable")
+            digests.append(UNREADABLE)
     return digests
 
 

@@ -23,6 +23,8 @@ from ._building import (
 from ._catalog import shipped_config
 from ._configs import flattened, plain
 from ._console import reason, warn
+from ._execution.evaluator import Evaluator
+from ._execution.settings import build_cache, build_executor
 from ._fitting import FitMode, plan_folds
 from ._labelled_data import LabelledData, labelled_data
 from ._model_sources import open_model
@@ -60,6 +62,8 @@ def run(
     read: Mapping[str, Any] | None = None,
     transforms: Mapping[str, Any] | Sequence[Transform] = (),
     tracking: Tracking | Mapping[str, Any] | None = None,
+    executor: Choice | None = None,
+    cache: Mapping[str, Any] | None = None,
 ) -> list[Run]:
     """Scores methods on a dataset, writes the results under ``output`` and logs them to MLflow.
 
@@ -79,9 +83,14 @@ def run(
         pictures=pictures,
         keep_fields=keep_fields,  # type: ignore[arg-type]
     )
-    data = labelled_data(dataset, task, data_root, read=read, transforms=transforms, seed=settings.seed)
+    workers, memory = build_executor(executor), build_cache(cache, output)
+    data = labelled_data(
+        dataset, task, data_root, read=read, transforms=transforms, seed=settings.seed, cache=memory
+    )
     task_name = data.task.name
-    train = None if train_dataset is None else labelled_data(train_dataset, task_name, data_root)
+    train = (
+        None if train_dataset is None else labelled_data(train_dataset, task_name, data_root, cache=memory)
+    )
     choices = list(method) if isinstance(method, list | tuple) else [method]
     tracking = as_settings(Tracking, tracking, "tracking")
     store = store_uri(tracking, Path(output).expanduser())
@@ -100,16 +109,17 @@ def run(
         **plain(settings),
     }
     folder = writable_folder(output)
-    tracker = Tracker(tracking, folder, task_name) if tracking.enabled else None
-    benchmark = Benchmark(
-        data=data,
-        blinding=blinding,
-        config=config,
-        pictures=settings.pictures,
-        output=folder,
-        tracker=tracker,
-    )
-    return benchmark.run(entrants)
+    tracker = Tracker(tracking, folder, task_name)
+    with Evaluator(data, blinding, workers, memory) as evaluator:
+        benchmark = Benchmark(
+            data=data,
+            evaluator=evaluator,
+            config=config,
+            pictures=settings.pictures,
+            output=folder,
+            tracker=tracker,
+        )
+        return benchmark.run(entrants)
 
 
 def require_a_usable_sample(data: LabelledData, blinding: Blinding) -> None:
@@ -126,9 +136,8 @@ def require_a_usable_sample(data: LabelledData, blinding: Blinding) -> None:
             # One sample speaks for all, since they share their reading options.
             blinding.task.warn_of_implausible_size(sample.cloud, f"'{sample.name}' of '{data.name}'")
             return
-    raise InputError(f"No sample of '{data.name}' can be scored. The first: {reason(errors[0])}") from errors[
-        0
-    ]
+    first = errors[0]
+    raise InputError(f"No sample of '{data.name}' can be scored. The first: {reason(first)}") from first
 
 
 def _entrants(
@@ -151,10 +160,11 @@ def _entrants(
             warn(f"The baseline '{method.name}' learns, and is left out. {error}")
             continue
         is_yardstick = any(method.config == each.config for each in baselines)
+        in_sweep = sum(type(each.instance) is type(method.instance) for each in everyone) > 1
         label = _label(method, everyone)
         if any(entrant.label == label for entrant in entrants):
             label += f" #{position + 1}"
-        entrants.append(Entrant(label, method, folds, requested, is_yardstick))
+        entrants.append(Entrant(label, method, folds, requested, is_yardstick, in_sweep))
     if train is not None and not any(fold.train for entrant in entrants for fold in entrant.folds):
         raise ConfigError("No method here is fitted, so train_dataset would do nothing. Leave it out.")
     return entrants

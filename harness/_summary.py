@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ..datasets import Dataset
-from ._evaluation import Outcome
+from ._execution.jobs import Outcome
 from ._metrics.ratios import defined_mean
 from ._tasks.task import Task
 
@@ -25,6 +25,8 @@ def sample_table(task: Task, dataset: Dataset, outcomes: Sequence[Outcome]) -> p
             "seen_in_training": outcome.seen_in_training,
             **(task.metrics(outcome.counts) if outcome.counts else {}),
             **vars(outcome.cost),
+            "reused_s": outcome.reused_s,
+            "cached": outcome.cached,
             **{COUNT + name: count for name, count in outcome.counts.items()},
             **{f"note_{name}": note for name, note in outcome.notes.items()},
             "error": outcome.error,
@@ -40,6 +42,7 @@ def summarise(task: Task, samples: pd.DataFrame) -> dict[str, float]:
         "samples": float(len(samples)),
         "failed": float(samples["failed"].sum()),
         "seen_in_training": float(samples["seen_in_training"].sum()),
+        "cached": float(samples["cached"].sum()),
         "time_s": defined_mean(samples["time_s"]),
         "peak_memory_mb": float(samples["peak_memory_mb"].max()),
     }

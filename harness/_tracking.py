@@ -1,29 +1,32 @@
 """Logs runs to MLflow."""
 
+import json
 import logging
-import math
 import os
 import re
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import uuid
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import quote, unquote
 
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
 from ..datasets import ConfigError
+from ..datasets._formats.atomic import write_text
 from ..datasets._parameters import Parameters
-from ._configs import flattened
+from ._configs import plain
 from ._console import warn
 from ._provenance import versions
+from ._tracking_store import Store
 
-_FORMAT_VERSION = 1
+T = TypeVar("T")
+
+_NOTE_VERSION = 1
 _SQLITE = "sqlite:///"
-_LONGEST_VALUE = 6_000
-_LONGEST_NAME = 250
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,114 +58,153 @@ def quieten_mlflow() -> None:
         os.environ.setdefault("MLFLOW_DISABLE_TELEMETRY", "true")
     os.environ.setdefault("MLFLOW_LOGGING_LEVEL", "WARNING")
     os.environ.setdefault("MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT", "true")
-    os.environ.setdefault(
-        "MLFLOW_HTTP_REQUEST_MAX_RETRIES", "2"
-    )  # the default waits minutes for a dead server
+    # The default waits minutes for a dead server.
+    os.environ.setdefault("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "2")
     os.environ.setdefault("MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR", "false")
     logging.getLogger("alembic").setLevel(logging.WARNING)
 
 
 class Tracker:
-    """One experiment of one store. Making it proves that the store works, before any work is spent."""
+    """Logs runs so that none is lost. Making it proves that the store works, before any work is spent.
+
+    Each run has a note in ``OUTPUT/.tracking`` until the store has all of it. A later tracker on that store
+    sends the results that such notes hold, and marks the runs whose process died as killed.
+    """
 
     def __init__(self, tracking: Tracking, output: Path, task: str) -> None:
+        self._uri, self._experiment = store_uri(tracking, output), tracking.experiment or task
+        self._notes = output / ".tracking"
+        self._enabled = tracking.enabled
+        self._store: Store | None = None
+        if not tracking.enabled:
+            return
         quieten_mlflow()
-        self.uri = store_uri(tracking, output)
         try:
-            self._open(tracking.experiment or task)
+            self._store = Store(self._uri, sqlite_path(self._uri), self._experiment)
         except Exception as error:
             raise ConfigError(
-                f"Cannot use the MLflow store {without_password(self.uri)}: {error}\n"
+                f"Cannot use the MLflow store {without_password(self._uri)}: {error}\n"
                 "Mend tracking.uri, or run with tracking.enabled=false."
             ) from error
-
-    def _open(self, name: str) -> None:
-        from mlflow import MlflowClient
-
-        database = sqlite_path(self.uri)
-        if database is None:
-            self.client = MlflowClient(self.uri)
-            self.experiment_id = self._experiment(name, None)
-            return
-        database.parent.mkdir(parents=True, exist_ok=True)
-        with FileLock(f"{database}.lock"):  # two processes that both create the tables break the store
-            self.client = MlflowClient(self.uri)
-            self.experiment_id = self._experiment(name, (database.parent / "mlartifacts").as_uri())
-
-    def _experiment(self, name: str, artifact_location: str | None) -> str:
-        from mlflow.exceptions import MlflowException
-
-        experiment = self.client.get_experiment_by_name(name)
-        if experiment is None:
-            try:
-                # The tag makes the UI open on the table of runs rather than on traces.
-                tags = {"mlflow.experimentKind": "custom_model_development"}
-                return str(self.client.create_experiment(name, artifact_location, tags))
-            except MlflowException:  # another process may just have made it
-                experiment = self.client.get_experiment_by_name(name)
-                if experiment is None:
-                    raise
-        if experiment.lifecycle_stage != "active":
-            raise ConfigError(f"the experiment '{name}' was deleted. Restore it, or set tracking.experiment.")
-        return str(experiment.experiment_id)
+        self._notes.mkdir(parents=True, exist_ok=True)
+        self._catch_up()
 
     @contextmanager
-    def started(self, name: str, config: Mapping[str, Any]) -> Iterator[str]:
-        """Yields the id of a new MLflow run, and gives it the status that the block ends with."""
-        from mlflow.entities import Param
+    def started(
+        self, name: str, config: Mapping[str, Any], parent: "TrackedRun | None" = None
+    ) -> Iterator["TrackedRun"]:
+        """A new run, which gets the status that the block ends with."""
+        if not self._enabled:
+            yield TrackedRun(self, None, {"id": None})
+            return
+        path = self._notes / f"{time.time_ns()}-{uuid.uuid4().hex[:8]}.json"
+        note: dict[str, Any] = {
+            "format_version": _NOTE_VERSION,
+            "store": without_password(self._uri),
+            "experiment": self._experiment,
+        }
+        note |= {"name": name, "config": plain(config), "parent": parent.id if parent else None, "id": None}
+        with _held(path):
+            note["id"] = self.attempt(lambda store: store.start(name, config, note["parent"]))
+            write_text(path, json.dumps(note))
+            run = TrackedRun(self, path, note)
+            status = "FINISHED"
+            try:
+                yield run
+            except BaseException as error:
+                status = "FAILED" if isinstance(error, Exception) else "KILLED"
+                raise
+            finally:
+                if "summary" not in note and self.attempt(lambda store: _send(store, note, status)):
+                    path.unlink()
 
-        tags = {"treebench.format_version": str(_FORMAT_VERSION)}
-        run_id = str(self.client.create_run(self.experiment_id, run_name=name, tags=tags).info.run_id)
-        params = {_clean(key): str(value)[:_LONGEST_VALUE] for key, value in flattened(config).items()}
-        self.client.log_batch(run_id, params=[Param(*pair) for pair in params.items()])
+    def attempt(self, request: Callable[[Store], T]) -> T | None:
+        """None if the store fails. It is then left alone, since each try of a dead server takes long."""
         try:
-            yield run_id
-        except BaseException as error:
-            self.client.set_terminated(run_id, "FAILED" if isinstance(error, Exception) else "KILLED")
-            raise
+            return request(self._store) if self._store else None
+        except Exception as error:
+            self._store = None
+            warn(
+                f"MLflow stopped answering ({str(error)[:200]}). Results are still written to {self._notes.parent}, "
+                "and are logged by the next command that uses this output folder and store."
+            )
+            return None
+
+    def _catch_up(self) -> None:
+        for path in sorted(self._notes.glob("*.json")):
+            # A note whose lock is held belongs to a run that is still going.
+            with suppress(Timeout, FileNotFoundError), _held(path):
+                try:
+                    note = json.loads(path.read_text(encoding="utf-8"))
+                    if (note["format_version"], note["store"]) == (
+                        _NOTE_VERSION,
+                        without_password(self._uri),
+                    ):
+                        _send(Store(self._uri, sqlite_path(self._uri), note["experiment"]), note, "KILLED")
+                        path.unlink()
+                except FileNotFoundError:
+                    raise
+                except Exception as error:
+                    warn(f"An earlier run could not be logged ({error}). Delete {path} to stop trying.")
+
+
+@dataclass(frozen=True)
+class TrackedRun:
+    _tracker: Tracker
+    _path: Path | None
+    _note: dict[str, Any]
+
+    @property
+    def id(self) -> str | None:
+        """None if tracking is off, or the store was down."""
+        run_id: str | None = self._note["id"]
+        return run_id
+
+    def log_step(self, values: Mapping[str, float], step: int, file: Path | None = None) -> None:
+        """A point of each curve, and a file to keep with the run."""
+        self._tracker.attempt(lambda store: store.log_metrics(self._note["id"], values, step))
+        if file is not None:
+            self._tracker.attempt(lambda store: store.log_file(self._note["id"], file))
 
     def finish(
-        self,
-        run_id: str,
-        folder: Path,
-        summary: Mapping[str, float],
-        tags: Mapping[str, str],
-        *,
-        simulated: bool,
+        self, folder: Path | None, summary: Mapping[str, float], tags: Mapping[str, str], *, simulated: bool
     ) -> bool:
-        """Logs what is already on disk, so a store that fails now costs only a warning. True if it worked."""
+        """Logs the results, and the files in ``folder``. True if the store has them now."""
+        if self._path is None:
+            return False
         tags = {
             **tags,
             "data": "simulated" if simulated else "real",
-            "folder": str(folder),
+            **({"folder": str(folder)} if folder else {}),
             **{f"version.{name}": version for name, version in versions().items()},
         }
-        try:
-            self._log(run_id, folder, summary, tags)
-        except Exception as error:
-            warn(f"MLflow did not take the run ({error}). Its results are in {folder}.")
+        self._note.update(summary=plain(summary), tags=tags)
+        write_text(self._path, json.dumps(self._note))
+        if not self._tracker.attempt(lambda store: _send(store, self._note, "FINISHED")):
             return False
+        self._path.unlink()
         return True
 
-    def _log(self, run_id: str, folder: Path, summary: Mapping[str, float], tags: Mapping[str, str]) -> None:
-        from mlflow.entities import Dataset, DatasetInput, Metric, RunTag
 
-        now_ms = int(time.time() * 1000)
-        metrics = [
-            Metric(_clean(k), value, now_ms, 0) for k, value in summary.items() if not math.isnan(value)
-        ]
-        self.client.log_batch(run_id, metrics=metrics, tags=[RunTag(*pair) for pair in tags.items()])
-        if tags["dataset_digest"]:
-            dataset = Dataset(tags["dataset"], tags["dataset_digest"][:32], "code", '{"tags": {}}')
-            self.client.log_inputs(run_id, [DatasetInput(dataset)])
-        self.client.log_artifacts(run_id, str(folder))
-        all_failed = "failed" in summary and summary["failed"] == summary["samples"]
-        self.client.set_terminated(run_id, "FAILED" if all_failed else "FINISHED")
+def _send(store: Store, note: dict[str, Any], status: str) -> bool:
+    """Ends the run with its results if the note has them, and otherwise with ``status``."""
+    if "summary" in note:
+        note["id"] = note["id"] or store.start(note["name"], note["config"], note["parent"])
+        folder = note["tags"].get("folder")
+        store.finish(note["id"], Path(folder) if folder else None, note["summary"], note["tags"])
+    elif note["id"]:
+        store.end(note["id"], status)
+    return True
+
+
+@contextmanager
+def _held(note: Path) -> Iterator[None]:
+    lock = note.with_suffix(".lock")
+    with FileLock(lock, timeout=0):
+        yield
+    with suppress(OSError):
+        lock.unlink()
 
 
 def without_password(uri: str) -> str:
     return re.sub(r"(//[^/:@]*):[^/]*@", r"\1:***@", uri)
-
-
-def _clean(name: str) -> str:
-    return re.sub(r"[^\w.\- ]", "_", name).lstrip(".")[:_LONGEST_NAME]

@@ -14,11 +14,11 @@ from .._configs import YAML_SUFFIXES
 
 # Paths and patterns are taken as the shell passes them: Hydra's grammar rejects spaces, brackets and more.
 _TEXT_KEY = re.compile(
-    r"input|output|data_root|predictions|segments|tracking\.(uri|experiment)"
+    r"input|output|data_root|predictions|cache\.folder|executor\.(address|scheduler_file)|segments|tracking\.(uri|experiment)"
     r"|.*\b(root|glob|model|file|\w+_pattern|class_files\.\w+)"
 )
 
-CHOICE_KEYS = ("task", "dataset", "train_dataset", "method", "experiment")
+CHOICE_KEYS = ("task", "dataset", "train_dataset", "method", "executor", "experiment")
 
 
 class Text(str):

@@ -49,6 +49,8 @@ Scores a method and the task's baselines on the same samples, and logs them.
   baselines=true        false, or a list of methods
   transforms.thin.keep=0.5   also jitter.sigma_m, rotate.max_degrees, occlude.fraction
   output=results  pictures=4
+  executor=local|serial|dask  executor.workers=1  executor.time_limit_s=3600  executor.memory_limit_gb=GB
+  cache.enabled=true  cache.folder=DIR  cache.max_gb=5
   tracking.uri=URI  tracking.experiment=NAME  tracking.enabled=true
 {_READ_KEYS}
   -m, --multirun        run every combination of comma-separated values

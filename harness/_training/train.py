@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -119,9 +118,8 @@ def train(
     }
 
     root, tracking = writable_folder(output), as_settings(Tracking, tracking, "tracking")
-    tracker = Tracker(tracking, root, named_task.name) if tracking.enabled else None
     title = f"train {named.name} on {data_name}{' (simulated)' * simulated}"
-    with tracker.started(title, config) if tracker else nullcontext("") as run_id:
+    with Tracker(tracking, root, named_task.name).started(title, config) as tracked:
         folder = writable_folder(new_folder(root / "models", datetime.now(UTC), f"{data_name}-{named.name}"))
         failures: dict[str, str] = {}
         if classifies_segments:
@@ -142,8 +140,8 @@ def train(
             "dataset": data_name,
             "dataset_digest": facts["dataset_digest"],
         }
-        logged = tracker is not None and tracker.finish(run_id, folder, summary, tags, simulated=simulated)
-    uri = f"runs:/{run_id}/{MODEL_FILE}" if logged else None
+        logged = tracked.finish(folder, summary, tags, simulated=simulated)
+    uri = f"runs:/{tracked.id}/{MODEL_FILE}" if logged else None
     return Training(
         model_path=folder / MODEL_FILE, model_uri=uri, simulated=simulated, summary=summary, failures=failures
     )

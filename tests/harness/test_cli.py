@@ -10,7 +10,7 @@ import pytest
 from treebench.harness import load_run
 
 DESCRIPTION = ["dataset.root=trees", "dataset.label_column=4", "dataset.labels={wood:1,leaf:2}"]
-QUICK = ["baselines=false", "pictures=0", "tracking.enabled=false"]
+QUICK = ["baselines=false", "pictures=0", "tracking.enabled=false", "executor=serial"]
 BELOW = "method=own_methods.Below"
 PREDICT = ["predict", "task=leaf_wood", BELOW, "pictures=false"]
 

@@ -31,7 +31,13 @@ class Memoriser:
 @pytest.fixture
 def quick_run(toy_trees, tmp_path):
     def start(**settings):
-        usual = {"dataset": toy_trees, "baselines": False, "pictures": 0, "tracking": Tracking(enabled=False)}
+        usual = {
+            "dataset": toy_trees,
+            "baselines": False,
+            "pictures": 0,
+            "executor": "serial",
+            "tracking": Tracking(enabled=False),
+        }
         return run(**{**usual, "output": tmp_path / "out", **settings})
 
     return start
@@ -126,6 +132,10 @@ def test_a_wrong_kind_of_answer_fails_the_sample(quick_run, answer, message):
     assert message in quick_run(method=Odd())[0].samples["error"][0]
 
 
+def test_a_class_that_no_worker_could_import_still_reaches_it(quick_run):
+    assert quick_run(method=[Below(), Memoriser()], executor="local")[0].summary["mean_iou"] == 1
+
+
 def test_runs_on_other_data_are_not_ranked_together(quick_run):
     with pytest.raises(ConfigError, match="same task, data and protocol"):
         leaderboard(quick_run(method=Below()) + quick_run(method=Below(), transforms={"thin": {"keep": 0.5}}))
@@ -162,7 +172,7 @@ def test_mlflow_gets_config_versions_digest_metrics_and_pictures(quick_run, tmp_
     )
     assert data.metrics["difference.majority.accuracy"] == 1 - logged["baseline"].data.metrics["accuracy"]
     artifacts = {each.path for each in client.list_artifacts(logged["method"].info.run_id)}
-    assert artifacts == {"config.yaml", "run.json", "samples.csv", "pictures"}
+    assert artifacts == {"config.yaml", "run.json", "samples.csv", "pictures", "views"}
 
 
 def test_peak_memory_is_of_each_piece_of_work():

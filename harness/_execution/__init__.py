@@ -1,0 +1,1 @@
+"""Where samples are evaluated, and the cache that spares evaluating them twice."""

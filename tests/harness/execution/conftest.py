@@ -1,0 +1,120 @@
+import os
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+from types import SimpleNamespace
+
+import psutil
+import pytest
+
+from treebench.harness import load_run
+
+UNRULY = '''
+import ctypes, os, pathlib, time
+from dataclasses import dataclass
+
+import numpy as np
+
+from treebench.datasets import PointLabels
+from threshold import HEIGHT_M
+
+
+@dataclass(frozen=True)
+class Unruly:
+    """Notes each call in `folder`. From call number `at` on it waits while `folder/hold` exists, or misbehaves once."""
+
+    folder: str
+    at: int = 0
+    fault: str = ""
+
+    def predict(self, cloud):
+        folder = pathlib.Path(self.folder)
+        number = len(list(folder.glob("call-*"))) + 1
+        (folder / f"call-{number}-{os.getppid()}-{os.getpid()}").touch()
+        print("chatter")
+        while number >= self.at and (folder / "hold").exists():
+            time.sleep(0.05)
+        if number == self.at and self.fault == "hang":
+            time.sleep(600)
+        if number == self.at and self.fault == "segfault":
+            ctypes.string_at(0)
+        if number == self.at and self.fault == "memory":
+            block = np.ones(100_000_000)
+            time.sleep(600)
+        return PointLabels((cloud.xyz[:, 2] < HEIGHT_M) ^ (cloud.xyz[:, 0] > 0.5))
+'''
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.05)
+    return value
+
+
+def kill_family(process):
+    if process.poll() is None:
+        for member in [*process.children(recursive=True), process]:
+            try:
+                member.kill()
+            except psutil.NoSuchProcess:
+                continue
+    process.wait()
+
+
+@pytest.fixture
+def lab(tmp_path, labelled_folder):
+    """Real processes in a scratch folder that holds the toy trees and the method `unruly.Unruly`."""
+    (tmp_path / "unruly.py").write_text(UNRULY)
+    (tmp_path / "threshold.py").write_text("HEIGHT_M = 2.5\n")
+    (tmp_path / "calls").mkdir()
+    environment = {
+        **os.environ,
+        "PYTHONPATH": os.pathsep.join([str(tmp_path), *filter(None, [os.environ.get("PYTHONPATH")])]),
+        "PYTHONDONTWRITEBYTECODE": "1",
+        "NO_PROXY": "127.0.0.1",
+        "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
+    }
+    processes = []
+
+    def start(program, *words):
+        command = [Path(sys.executable).with_name(program), *map(str, words)]
+        processes.append(psutil.Popen(command, cwd=tmp_path, env=environment, stdout=subprocess.DEVNULL))
+        return processes[-1]
+
+    def start_run(*words):
+        data = ["dataset.root=trees", "dataset.label_column=4", "dataset.labels={wood:1,leaf:2}"]
+        quick = ["baselines=false", "pictures=0", "tracking.enabled=false"]
+        return start("treebench", "run", *data, "method=unruly.Unruly", "method.folder=calls", *quick, *words)
+
+    def runs():
+        return sorted(
+            (load_run(path.parent) for path in tmp_path.glob("results/runs/*/run.json")),
+            key=lambda r: r.started,
+        )
+
+    def run(*words, status=0):
+        assert start_run(*words).wait(180) == status
+        return runs()[-1]
+
+    def free_port():
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            return probe.getsockname()[1]
+
+    yield SimpleNamespace(
+        folder=tmp_path,
+        hold=tmp_path / "calls" / "hold",
+        calls=lambda: sorted(path.name for path in tmp_path.glob("calls/call-*")),
+        start=start,
+        start_run=start_run,
+        run=run,
+        runs=runs,
+        free_port=free_port,
+        wait_for=wait_for,
+        kill_family=kill_family,
+    )
+    for process in processes:
+        kill_family(process)
