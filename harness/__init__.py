@@ -6,20 +6,27 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ._building import load_dataset, load_method
     from ._catalog import list_configs
+    from ._foreign.external import External
+    from ._foreign.score import score
     from ._leaderboard import leaderboard
     from ._model_sources import load_model
     from ._predict import Prediction, predict
     from ._records import Run, load_run
+    from ._report.report import report
     from ._run import run
     from ._tracking import Tracking
     from ._training.train import Training, train
+    from ._tuning.record import Tuning
+    from ._tuning.tune import tune
     from ._ui import ui
 
 __all__ = [
+    "External",
     "Prediction",
     "Run",
     "Tracking",
     "Training",
+    "Tuning",
     "leaderboard",
     "list_configs",
     "load_dataset",
@@ -27,17 +34,22 @@ __all__ = [
     "load_model",
     "load_run",
     "predict",
+    "report",
     "run",
+    "score",
     "train",
+    "tune",
     "ui",
 ]
 
 # Imported on use, so that `treebench --help` and `treebench list` answer at once.
 _MODULE_OF_NAME = {
+    "External": "_foreign.external",
     "Prediction": "_predict",
     "Run": "_records",
     "Tracking": "_tracking",
     "Training": "_training.train",
+    "Tuning": "_tuning.record",
     "leaderboard": "_leaderboard",
     "list_configs": "_catalog",
     "load_dataset": "_building",
@@ -45,8 +57,11 @@ _MODULE_OF_NAME = {
     "load_model": "_model_sources",
     "load_run": "_records",
     "predict": "_predict",
+    "report": "_report.report",
     "run": "_run",
+    "score": "_foreign.score",
     "train": "_training.train",
+    "tune": "_tuning.tune",
     "ui": "_ui",
 }
 

@@ -13,21 +13,22 @@ from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 from ...datasets import ConfigError
 from .._catalog import choices_hint, config_names, shipped_config
 from .._configs import NO_DATA_ROOT, Config, escaped, find_config, flattened, read_config_file
-from .experiments import read_experiment
-from .overrides import CHOICE_KEYS, Command, Job, Text, expand
+from .experiments import listed_jobs, read_experiment
+from .overrides import CHOICE_KEYS, Command, Given, Job, Text, expand
 
 # The keys under these belong to a class, which knows its defaults and checks the names itself.
-_OPEN_KEYS = (*CHOICE_KEYS, "read", "transforms")
+_OPEN_KEYS = (*CHOICE_KEYS, "read", "search", "transforms", "format")
 
 _stored_numbers = itertools.count()
 
 
 def compose_jobs(verb: str, command: Command) -> list[Config]:
-    """The resolved config of each job. An experiment's ``hydra.sweeper.params`` add to the command's sweeps."""
+    """The resolved config of each job. An experiment's ``jobs`` and sweep add to the command's sweeps."""
     configs = []
     with initialize_config_module("treebench.conf", version_base="1.3"):
         try:
-            for job in expand(command.overrides, multirun=command.multirun):
+            typed = expand(command.overrides, multirun=command.multirun)
+            for job in (job for each in typed for job in listed_jobs(each, command.config_dirs)):
                 composed = _compose(verb, job, command.config_dirs, job)
                 swept = [f"{key}={values}" for key, values in (composed.hydra.sweeper.params or {}).items()]
                 more = [
@@ -66,7 +67,8 @@ def _compose(verb: str, job: Job, config_dirs: list[Path], chosen: Collection[st
     with open_dict(config):
         for key, value in job.items():
             if isinstance(value, Text) and key not in CHOICE_KEYS:
-                OmegaConf.update(config, key, escaped(str(value)), force_add=True)
+                setting = value.value if isinstance(value, Given) else escaped(str(value))
+                OmegaConf.update(config, key, setting, force_add=True)
         for group, option in config.hydra.runtime.choices.items():
             key = group.rpartition("@")[2]
             if option and key in CHOICE_KEYS and isinstance(config.get(key), DictConfig):
@@ -112,12 +114,12 @@ def _resolve(config: DictConfig) -> Config:
         config.pop("about", None)
     if config.get("data_root", "") is None and "${data_root}" in str(config):
         raise ConfigError(NO_DATA_ROOT)
-    for key in ("read", "transforms", "tracking"):
+    for key in ("read", "transforms", "tracking", "format"):
         if key in config and not isinstance(config[key], DictConfig):
             raise ConfigError(
                 f"{key}= takes no value itself. Set a key under it: see `treebench run --help`."
             )
-    for key in ("input", "output"):
+    for key in ("input", "output", "predictions"):
         if key in config and config[key] is None:
             raise ConfigError(f"Give {key}= a path.")
     return dict(OmegaConf.to_container(config, resolve=True, throw_on_missing=True))  # type: ignore[arg-type]

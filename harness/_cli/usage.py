@@ -7,7 +7,10 @@ usage: treebench VERB [key=value ...]
 
   run       score methods on a labelled dataset, beside the task's baselines
   predict   run a method on your own files
+  score     score results that another tool made
   train     fit a method, such as li2021's segment classifier, and store its model
+  report    write the results as one HTML file, and the leaderboards as CSV, Markdown and LaTeX
+  tune      search a method's parameters, and score the choice on held-out groups
   ui        browse the logged runs in MLflow
   list      show the tasks, datasets, methods and experiments
 
@@ -66,6 +69,20 @@ Writes the task's files into the output folder, for each input.
   scene_methods.leaf_wood=NAME  scene_methods.skeleton=NAME   (default: each task's)
 {_READ_KEYS}
 {_FLAGS}""",
+    "score": f"""\
+usage: treebench score dataset=NAME predictions=FOLDER [name=NAME] [key=value ...]
+
+Scores results made elsewhere, beside the task's baselines, and logs them. What `predict` writes needs no format.
+
+  format.cloud_file={{name}}_out.txt   also table_file, crowns_file, terrain_file, skeleton_file
+  format.column=NAME  format.labels.CLASS=CODE  format.no_tree=[0,-1]  format.cloud_columns=[x,y,z,...]
+  format.class_files.wood={{name}}_wood.txt   a file for each class, or for one alone
+  format.table_columns.ROLE=NAME  format.table_units.dbh=cm
+  format.units=mm  format.up=y  format.offset=[x,y,z]  format.centred=true  format.normalized=true
+  format.tolerance_m=0.005
+  as for `run`: task, dataset.KEY, read, data_root, baselines, train_dataset, folds, seed, device,
+                output, pictures, executor, cache, tracking
+{_FLAGS}""",
     "train": f"""\
 usage: treebench train method=NAME dataset=NAME [key=value ...]
 
@@ -76,6 +93,27 @@ Fits a method and stores its model, for model= in `run` and `predict`.
   folds=5               a segment classifier is validated on held-out plots
   data_root=DIR  output=results  seed=0  device=auto  keep_fields=[NAME]
   tracking.uri=URI  tracking.experiment=NAME  tracking.enabled=true
+{_READ_KEYS}
+{_FLAGS}""",
+    "report": """\
+usage: treebench report [output=results] [metric=NAME]
+
+Writes OUTPUT/report.html, which works offline, and OUTPUT/leaderboards.
+
+  metric=NAME           what to rank by, such as pooled_dbh_rmse_m (default: each task's figure)""",
+    "tune": f"""\
+usage: treebench tune dataset=NAME [method=NAME] [key=value ...]
+
+Searches a method's parameters, scores the choice on held-out groups, and writes best.yaml for method=.
+
+  trials=50  folds=5    each fold searches without the groups that it is scored on
+  metric=NAME           also max:NAME or min:NAME (default: the figure that ranks the task)
+  sampler=random|tpe    tpe learns from the scores, so each fold needs trials of its own
+  search=FILE.yaml      replaces the method's search space
+  search.KEY=[A,B]      changes it; also search.KEY.low=A search.KEY.high=B, or search.KEY=null
+  task=NAME  method.KEY=VALUE  dataset.KEY=VALUE  transforms.NAME.KEY=VALUE
+  data_root=DIR  output=results  seed=0  device=auto  keep_fields=[NAME]
+  executor, cache and tracking are as in `treebench run`
 {_READ_KEYS}
 {_FLAGS}""",
     "ui": """\

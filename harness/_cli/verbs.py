@@ -47,6 +47,19 @@ def predict_verb(arguments: list[str]) -> int:
     return int(failed)
 
 
+def score_verb(arguments: list[str]) -> int:
+    from .._foreign.score import score
+    from .tables import print_runs
+
+    runs = []
+    for config in _configs("score", arguments):
+        if "dataset" not in config:
+            raise ConfigError("Give dataset=NAME, the set whose references the predictions are scored on.")
+        runs += _call(score, config)
+    print_runs([(each, {}) for each in runs])
+    return int(any(each.summary["failed"] for each in runs if not each.is_baseline))
+
+
 def train_verb(arguments: list[str]) -> int:
     from .._training.train import train
     from .tables import print_training
@@ -56,6 +69,31 @@ def train_verb(arguments: list[str]) -> int:
         training = _call(train, config)
         print_training(training)
         failed |= bool(training.failures)
+    return int(failed)
+
+
+def report_verb(arguments: list[str]) -> int:
+    from .._report.report import report
+
+    for config in _configs("report", arguments):
+        path = _call(report, config)
+        print(f"Open {path} in a browser. CSV, Markdown and LaTeX are in {path.with_name('leaderboards')}.")
+    return 0
+
+
+def tune_verb(arguments: list[str]) -> int:
+    from .._tuning.printing import print_tuning
+    from .._tuning.tune import tune
+
+    # As a key under `search`, the file can stand beside changes to it.
+    arguments = [word.replace("=", ".file=", 1) if word.startswith("search=") else word for word in arguments]
+    failed = False
+    for config in _configs("tune", arguments):
+        if "dataset" not in config:
+            raise ConfigError("Give dataset=NAME. `treebench list` shows the choices.")
+        tuning = _call(tune, config)
+        print_tuning(tuning)
+        failed |= bool(tuning.summary["tuned.failed"])
     return int(failed)
 
 

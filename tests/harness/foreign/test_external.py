@@ -1,0 +1,84 @@
+import sys
+from pathlib import Path
+
+import laspy
+import numpy as np
+import pytest
+
+from treebench.datasets import ConfigError, InputError, PointCloud
+from treebench.harness import External, load_run
+
+DATA = ["dataset.root=trees", "dataset.label_column=4", "dataset.labels={wood:1,leaf:2}"]
+QUICK = ["baselines=false", "pictures=0", "tracking.enabled=false"]
+TOOL = """
+import sys
+rows = [line.split() for line in open(sys.argv[1])]
+assert all(len(row) == 3 for row in rows), "the labels leaked"
+with open(sys.argv[2], "w") as file:
+    for x, y, z in reversed(rows):
+        print(x, y, z, int(float(z) < 2.5), file=file)
+"""
+TEXT = ["method=external", "method.input_format=txt", "method.format.column=4"]
+CLOUD = PointCloud(np.arange(12.0).reshape(4, 3), fields={"ground": np.array([True, False, False, False])})
+
+
+@pytest.fixture(autouse=True)
+def _tool(tmp_path, labelled_folder):
+    (tmp_path / "my tool (1).py").write_text(TOOL)
+
+
+def only_run():
+    (folder,) = Path("results/runs").iterdir()
+    return load_run(folder)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        f"[{sys.executable},my tool (1).py,{{input}}, {{output}}]",
+        f"'{sys.executable}' 'my tool (1).py' {{input}} '{{output}}'",
+    ],
+)
+def test_a_command_is_run_on_each_blinded_sample(treebench, command):
+    assert treebench("run", *DATA, *TEXT, f"method.command={command}", *QUICK)[0] == 0
+    assert only_run().summary["accuracy"] == 1
+
+
+def test_predict_takes_yaml_with_bare_placeholders(treebench):
+    Path("tool.yaml").write_text(
+        f"name: external\ncommand: [{sys.executable}, my tool (1).py, {{input}}, {{output}}]\n"
+        "input_format: txt\nformat: {column: 4}\n"
+    )
+    words = ["task=leaf_wood", "method=tool.yaml", "input=trees/oak_2020.txt", "output=out", "pictures=0"]
+    assert treebench("predict", *words)[0] == 0
+    assert np.array_equal(laspy.read("out/oak_2020.laz").wood, np.loadtxt("trees/oak_2020.txt")[:, 3] == 1)
+
+
+def test_stderr_reaches_the_samples_error_and_no_shell_reads_the_words(treebench):
+    command = (
+        f"method.command=[{sys.executable},-c,import sys; sys.exit(sys.argv[1]),'$HOME, ${{x}} *',{{input}}]"
+    )
+    assert treebench("run", *DATA, *TEXT, command, *QUICK, "executor=serial")[0] == 1
+    assert only_run().samples["error"][0].endswith("ended with status 1. $HOME, ${x} *")
+
+
+def test_laz_carries_ground_as_its_class():
+    script = "import shutil, sys; shutil.copy(*sys.argv[1:])"
+    layout = {"column": "classification", "no_tree": 2}
+    method = External(
+        command=[sys.executable, "-c", script, "{input}", "{output}"], task="crowns", format=layout
+    )
+    assert method.predict(CLOUD).tree_id.tolist() == [0, 1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("command", "error", "message"),
+    [
+        ([sys.executable, "-c", "print('no licence')", "{input}"], InputError, "wrote nothing.*no licence"),
+        (["./absent-tool", "{input}"], ConfigError, "Cannot start"),
+        ([sys.executable], ConfigError, "never gets the cloud"),
+    ],
+)
+def test_a_useless_command_says_what_is_wrong(command, error, message):
+    with pytest.raises(error, match=message):
+        External(command=command, task="leaf_wood").predict(CLOUD)
