@@ -5,7 +5,7 @@ import hashlib
 import pickle
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -34,15 +34,15 @@ class _Memo:
     """Results by key; the one unused for longest goes first."""
 
     def __init__(self) -> None:
-        self.entries: OrderedDict[bytes, _Entry] = OrderedDict()
+        self.entries: OrderedDict[Hashable, _Entry] = OrderedDict()
         self.size = 0
 
-    def get(self, key: bytes) -> _Entry | None:
+    def get(self, key: Hashable) -> _Entry | None:
         if key in self.entries:
             self.entries.move_to_end(key)
         return self.entries.get(key)
 
-    def put(self, key: bytes, entry: _Entry) -> None:
+    def put(self, key: Hashable, entry: _Entry) -> None:
         if len(entry.pickled) > CAPACITY_BYTES:
             return
         self.entries[key] = entry
@@ -75,7 +75,7 @@ def reusable(function: Callable[Arguments, Returned]) -> Callable[Arguments, Ret
         if savings is None:
             return function(*args, **kwargs)
         saved_before_s = savings.saved_s
-        key = _key((id(function), args, sorted(kwargs.items())))
+        key = function, _digest((args, sorted(kwargs.items())))
         if entry := _memo.get(key):
             savings.saved_s += entry.took_s
             # Unpickling gives each caller a copy of its own to change.
@@ -89,11 +89,9 @@ def reusable(function: Callable[Arguments, Returned]) -> Callable[Arguments, Ret
     return remembering
 
 
-def _key(arguments: object) -> bytes:
+def _digest(arguments: object) -> bytes:
     digest = hashlib.sha256()
     # Arrays are handed over as buffers, so their content is hashed without being copied.
-    pickled = pickle.dumps(
-        arguments, protocol=5, buffer_callback=lambda buffer: digest.update(buffer.raw())
-    )
+    pickled = pickle.dumps(arguments, protocol=5, buffer_callback=lambda buffer: digest.update(buffer.raw()))
     digest.update(pickled)
     return digest.digest()

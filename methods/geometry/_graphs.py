@@ -8,6 +8,7 @@ from scipy.sparse import csgraph, csr_array, issparse
 
 from ...datasets._arrays import Floats, Ints
 from ...datasets._errors import InputError
+from .._reuse import reusable
 from ._checks import as_count, as_length, as_points
 from ._cpu._linkage import shortest_links
 from ._neighbours import nearest_neighbours
@@ -68,6 +69,7 @@ def bridge_components(graph: csr_array, points: Floats) -> csr_array:
     return _decoded(csr_array((_encoded(graph.data), graph.indices, graph.indptr), shape=graph.shape) + links)
 
 
+@reusable
 def shortest_path_tree(graph: csr_array, roots: Ints | int) -> tuple[Floats, Ints, Ints]:
     """Each node's distance from the nearest root and its parent on that path; and an order, parents first.
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...datasets._arrays import Floats, Ints
+from .._reuse import reusable
 from ._checks import as_count, as_length, as_points, as_search
 from ._devices import backend_for
 from ._ordering import distinct_points
@@ -10,6 +11,7 @@ from ._ordering import distinct_points
 SPACING_QUERIES = 10_000
 
 
+@reusable
 def nearest_neighbours(
     points: Floats, k: int, *, queries: Floats | None = None, device: str = "auto"
 ) -> tuple[Ints, Floats]:
@@ -26,6 +28,7 @@ def nearest_neighbours(
     return backend.nearest(points, queries, k)
 
 
+@reusable
 def radius_neighbours(
     points: Floats, radius_m: float, *, queries: Floats | None = None, device: str = "auto"
 ) -> tuple[Ints, Ints]:
@@ -41,6 +44,7 @@ def radius_neighbours(
     return backend.within(points, queries, radius_m)
 
 
+@reusable
 def count_neighbours(
     points: Floats, radius_m: float, *, queries: Floats | None = None, device: str = "auto"
 ) -> Ints:
@@ -53,6 +57,7 @@ def count_neighbours(
     return backend.count_within(points, queries, radius_m)
 
 
+@reusable
 def point_spacing_m(points: Floats, *, device: str = "auto") -> float:
     """The median distance from a position to the nearest other one; 0 if there are fewer than two.
 

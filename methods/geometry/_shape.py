@@ -6,6 +6,7 @@ import numpy as np
 
 from ...datasets._arrays import Floats
 from ...datasets._errors import ConfigError
+from .._reuse import reusable
 from ._checks import as_count, as_length, as_search
 from ._devices import backend_for
 
@@ -51,6 +52,7 @@ class LocalShape:
         return _ratio(smallest, largest + middle + smallest)
 
 
+@reusable
 def neighbourhood_covariance(
     points: Floats,
     *,
@@ -71,6 +73,7 @@ def neighbourhood_covariance(
     return backend.covariance(points, queries, k, radius_m)
 
 
+@reusable
 def local_shape(
     points: Floats,
     *,

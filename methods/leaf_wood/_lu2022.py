@@ -5,11 +5,13 @@ from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field, PositiveFloat, PositiveInt
+from scipy.sparse import csr_array
 
 from ...datasets import PointCloud, PointLabels, UnsuitableCloudError
 from ...datasets._arrays import Bools, Floats, Ints
 from ...datasets._parameters import Fraction
 from .._method import Method
+from .._reuse import reusable
 from ..geometry import local_shape, nearest_neighbours
 from ..geometry._graphs import bridge_components, graph_from_neighbours
 from ..geometry._ordering import spatial_order, starts_of_runs
@@ -72,10 +74,7 @@ class Lu2022(Method):
         self, points: Floats, neighbours: Ints, distances_m: Floats, max_edge_m: float
     ) -> Bools:
         """Section 2.1."""
-        graph = graph_from_neighbours(neighbours, distances_m, max_edge_m)
-        root = lowest_sound_point(graph, points)
-        graph = bridge_components(graph, points)
-        graph.data **= 2
+        graph, root = _rooted_graph(points, neighbours, distances_m, max_edge_m)
         skeleton = points[trimmed_paths(graph, root, self.trim_steps)]
         near_skeleton, _ = nearest_neighbours(
             points, self.wood_neighbours, queries=skeleton, device=self.device
@@ -95,6 +94,19 @@ class Lu2022(Method):
         return vote_for_wood(points, segments)
 
 
+@reusable
+def _rooted_graph(
+    points: Floats, neighbours: Ints, distances_m: Floats, max_edge_m: float
+) -> tuple[csr_array, int]:
+    """The connected graph of squared edge lengths, and the node at which its paths start."""
+    graph = graph_from_neighbours(neighbours, distances_m, max_edge_m)
+    root = lowest_sound_point(graph, points)
+    graph = bridge_components(graph, points)
+    graph.data **= 2
+    return graph, root
+
+
+@reusable
 def _distinct_in_spatial_order(xyz: Floats) -> tuple[Floats, Ints]:
     """Each position once, and the row of each input point among them.
 

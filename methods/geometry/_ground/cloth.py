@@ -10,6 +10,7 @@ import numpy as np
 
 from ....datasets import Terrain
 from ....datasets._arrays import Bools, Floats
+from ..._reuse import reusable
 from .cells import lowest_per_cell, tiles
 from .surface import heights_above_ground
 
@@ -23,6 +24,7 @@ _STDOUT = 1
 _stdout_lock = threading.Lock()
 
 
+@reusable
 def cloth_ground(xyz: Floats) -> Bools:
     """Which points are ground: those within 0.5 m of a cloth pressed against the cloud from below.
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ....datasets._arrays import Bools, Floats
+from ..._reuse import reusable
 from .cells import separate_patches
 
 _CELL_M = 0.5
@@ -11,6 +12,7 @@ _SLOPE = 0.3
 _FIRST_THRESHOLD_M, _LAST_THRESHOLD_M = 0.15, 2.5
 
 
+@reusable
 def morphological_ground(xyz: Floats) -> Bools:
     """Whether each point is ground: never far above the lowest surface as ever wider openings wear it down.
 

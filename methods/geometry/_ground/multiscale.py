@@ -6,6 +6,7 @@ import numpy as np
 
 from ....datasets import Terrain
 from ....datasets._arrays import Bools, Floats
+from ..._reuse import reusable
 from .cells import cell_keys, lowest_per_cell
 from .quadrics import gaps_to_quadrics, underside_plane
 
@@ -27,6 +28,7 @@ class Ground(NamedTuple):
     support: Floats
 
 
+@reusable
 def multiscale_ground(xyz: Floats) -> Ground:
     """The ground of a terrestrial scan. Needs at least one point.
 
@@ -50,6 +52,7 @@ def multiscale_ground(xyz: Floats) -> Ground:
     return Ground(heights_m < _GROUND_GAP_M, heights_m, terrain, support)
 
 
+@reusable
 def smoothed_terrain(support: Floats, covering: Floats) -> Terrain:
     """Inverse-distance weights, then a Gaussian filter. Both work on what the mean slope leaves over."""
     from scipy.ndimage import gaussian_filter

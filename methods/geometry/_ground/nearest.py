@@ -3,11 +3,13 @@
 import numpy as np
 
 from ....datasets._arrays import Floats
+from ..._reuse import reusable
 from .._neighbours import nearest_neighbours
 
 _POINTS_PER_BATCH = 1_000_000
 
 
+@reusable
 def heights_above_nearest(xyz: Floats, ground: Floats, k: int, *, device: str = "auto") -> Floats:
     """Each z less the mean z of the ``k`` ground points that are nearest seen from above."""
     heights_m, flat_ground = xyz[:, 2].copy(), ground * [1, 1, 0]

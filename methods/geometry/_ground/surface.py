@@ -4,6 +4,7 @@ import numpy as np
 
 from ....datasets import Terrain
 from ....datasets._arrays import Bools, Floats
+from ..._reuse import reusable
 from .cells import lowest_per_cell, separate_patches
 
 _CELL_M = 0.5
@@ -12,6 +13,7 @@ _GROUND_SPACING_M = 1.0
 _SLOPE_POINTS, _SLOPE_REACH_M = 12, 3.0
 
 
+@reusable
 def heights_above_ground(xyz: Floats, is_ground: Bools) -> tuple[Floats, Terrain]:
     """The height of every point, and the terrain of the largest connected part of the cloud.
 
@@ -33,6 +35,7 @@ def heights_above_ground(xyz: Floats, is_ground: Bools) -> tuple[Floats, Terrain
     return heights_m, max(terrains, key=lambda sized: sized[0])[1]
 
 
+@reusable
 def terrain_through(ground: Floats, covering: Floats, cell_m: float = _CELL_M) -> Terrain:
     """A grid under all of ``covering``, linear between the lowest ground points of each square metre.
 

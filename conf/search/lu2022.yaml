@@ -1,0 +1,3 @@
+trim_steps: {low: 5, high: 100, log: true}
+wood_neighbours: {low: 3, high: 60, log: true}
+verticality_tolerance: {low: 0.02, high: 0.3, log: true}

@@ -1,0 +1,1 @@
+radius_share: {low: 0.005, high: 0.2, log: true}
