@@ -14,8 +14,9 @@ import yaml
 
 from ..datasets import InputError
 from ..datasets._formats.atomic import write_text
+from ._comparison.spreadsheets import guarded_csv, unguarded
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _NOT_IN_JSON = ("samples", "folder")
 _TEXT_COLUMNS = ("sample", "group", "error")
@@ -61,7 +62,7 @@ def file_name(text: str) -> str:
 def save_run(run: Run) -> None:
     run.folder.mkdir(parents=True, exist_ok=True)
     write_text(run.folder / "config.yaml", yaml.safe_dump(run.config, sort_keys=False, allow_unicode=True))
-    write_text(run.folder / "samples.csv", run.samples.to_csv(index=False, lineterminator="\n"))
+    write_text(run.folder / "samples.csv", guarded_csv(run.samples))
     record = {field.name: getattr(run, field.name) for field in fields(run) if field.name not in _NOT_IN_JSON}
     record["summary"] = {name: value if math.isfinite(value) else None for name, value in run.summary.items()}
     # Last, so that a folder with a run.json is whole.
@@ -73,9 +74,10 @@ def load_run(folder: str | Path) -> Run:
     folder = Path(folder)
     try:
         record = json.loads((folder / "run.json").read_text(encoding="utf-8"))
-        if record.pop("format_version") > FORMAT_VERSION:
+        if (version := record.pop("format_version")) > FORMAT_VERSION:
             raise InputError(f"A newer treebench wrote {folder}. Upgrade to open it.")
         samples = _read_samples(folder / "samples.csv")
+        samples = unguarded(samples) if version > 1 else samples
         record["summary"] = {
             name: math.nan if value is None else value for name, value in record["summary"].items()
         }

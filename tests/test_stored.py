@@ -24,6 +24,10 @@ def test_a_run_of_version_1_opens_whole():
     assert leaderboard([run])["mean_iou"][0] == pytest.approx(run.samples["mean_iou"].mean())
 
 
+def test_a_run_of_version_2_gives_its_names_back():
+    assert load_run(STORED / "run_v2").samples["sample"].tolist() == ["=a", "007"]
+
+
 def test_a_model_of_version_1_still_labels():
     model = load_model(STORED / "model_v1.npz")
     assert model.training_groups == ("spreading_seed5_000",)

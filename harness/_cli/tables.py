@@ -1,7 +1,7 @@
 """Prints leaderboards and failures."""
 
-import math
 import sys
+import textwrap
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +10,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from .._leaderboard import comparable_sets, leaderboard
+from .._comparison.cells import data_words, leaderboard_cells, number
+from .._comparison.ranking import rank
+from .._comparison.selection import comparable_sets, words
 from .._records import Run
 from .._summary import POOLED
 
@@ -18,16 +20,7 @@ if TYPE_CHECKING:
     from .._training.train import Training
 
 _FAILURES_SHOWN = 5
-_NOT_SCORES = (
-    "method",
-    "is_baseline",
-    "simulated",
-    "samples",
-    "failed",
-    "seen_in_training",
-    "time_s",
-    "peak_memory_mb",
-)
+_NOTE_WIDTH = 110
 
 
 def print_runs(runs: list[tuple[Run, dict[str, Any]]]) -> None:
@@ -38,15 +31,15 @@ def print_runs(runs: list[tuple[Run, dict[str, Any]]]) -> None:
         shared = {k: v for k, v in varied[0].items() if all(other.get(k) == v for other in varied)}
         own = [{k: v for k, v in each.items() if k not in shared} for each in varied]
         labelled = [
-            replace(run, method=run.method + _words(each)) for run, each in zip(comparable, own, strict=True)
+            replace(run, method=run.method + words(each)) for run, each in zip(comparable, own, strict=True)
         ]
         if len({run.dataset for run, _ in runs}) > 1:  # then the dataset's name says enough
             shared = {k: v for k, v in shared.items() if not k.startswith(("dataset.", "task."))}
-        _print_leaderboard(labelled, _words(shared))
+        _print_leaderboard(labelled, words(shared))
     for run, _ in runs:
         _print_failures(run)
     for folder in sorted({run.folder.parent for run, _ in runs}):
-        print(f"Tables and pictures are in {folder}. `treebench ui` shows the logged runs.")
+        print(f"Tables and pictures are in {folder}. `treebench report` and `treebench ui` show them.")
 
 
 def print_training(training: "Training") -> None:
@@ -58,9 +51,7 @@ def print_training(training: "Training") -> None:
         )
         table = Table("on held-out plots", "classifier", "majority", box=box.SIMPLE_HEAD, pad_edge=False)
         for name in ("accuracy", "balanced_accuracy", "macro_f1"):
-            table.add_row(
-                name, *(_number(summary[key], ".3f") for key in (name, f"baseline.majority.{name}"))
-            )
+            table.add_row(name, *(number(summary[key], ".3f") for key in (name, f"baseline.majority.{name}")))
         Console().print(table)
     print(
         f"model={training.model_path}",
@@ -69,48 +60,28 @@ def print_training(training: "Training") -> None:
     )
 
 
-def _words(settings: dict[str, Any]) -> str:
-    return "".join(f" {key}={value}" for key, value in settings.items())
-
-
 def _print_leaderboard(runs: list[Run], settings: str) -> None:
-    board, first = leaderboard(runs), runs[0]
-    scores = [name for name in board if name not in _NOT_SCORES]
-    baselines = board[scores[0]][board["is_baseline"]]
+    ranking, first = rank(runs), runs[0]
+    columns = leaderboard_cells(ranking)
+    scores, is_baseline = ranking.table[ranking.metric], ranking.table["is_baseline"]
+    if is_baseline.any():
+        leads = scores - scores[is_baseline].iloc[0]
+        costs = {name: columns.pop(name) for name in list(columns)[-3:]}
+        columns["vs best baseline"] = [
+            "" if baseline else number(lead, "+.3f")
+            for lead, baseline in zip(leads, is_baseline, strict=True)
+        ]
+        columns |= costs
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    table.add_column("method")
-    for name in (
-        *scores,
-        *(["vs best\nbaseline"] if len(baselines) else []),
-        "s per\nsample",
-        "peak\nMB",
-        "failed",
-    ):
-        table.add_column(name.replace("_", "\n") if name.startswith(POOLED) else name, justify="right")
-    for row in board.to_dict("records"):
-        marks = " (baseline)" * row["is_baseline"] + " (fitted on scored data)" * bool(
-            row["seen_in_training"]
-        )
-        difference = "" if row["is_baseline"] else _number(row[scores[0]] - baselines.max(), "+.3f")
-        table.add_row(
-            Text(row["method"] + marks),
-            *(_number(row[name], ".4f" if name.endswith("_m") else ".3f") for name in scores),
-            *([difference] if len(baselines) else []),
-            _number(row["time_s"], ".2f"),
-            _number(row["peak_memory_mb"], ".0f"),
-            str(row["failed"]),
-        )
-    kind = "simulated" if first.simulated else "real"
-    print(
-        f"\n{first.task} on {first.dataset}{settings}: {len(first.samples)} {kind} samples, {first.protocol}"
-    )
-    print("Scores are means over samples unless marked pooled. A failed sample scores as all wrong.")
+    for name in columns:
+        heading = name.replace("_", "\n") if name.startswith(POOLED) else "\n".join(name.rsplit(" ", 1))
+        table.add_column(heading, justify="left" if name == "method" else "right")
+    for row in zip(*columns.values(), strict=True):
+        table.add_row(*map(Text, row))
+    print(f"\n{first.task} on {first.dataset}{settings}: {data_words(ranking)}")
     # A narrow terminal would cut figures short; a long line is the lesser harm.
     Console(width=max(Console().width, Console(width=1000).measure(table).maximum)).print(table)
-
-
-def _number(value: float, style: str) -> str:
-    return "-" if math.isnan(value) else format(value, style)
+    print(ranking.verdict, textwrap.fill(" ".join(ranking.notes), _NOTE_WIDTH), sep="\n")
 
 
 def _print_failures(run: Run) -> None:

@@ -34,7 +34,7 @@ class Layer:
     label: str
     colour: str
     xyz: Floats
-    shape: Literal["points", "dots", "rings", "lines"] = "points"
+    shape: Literal["haze", "points", "dots", "rings", "lines"] = "points"
 
 
 Panels = dict[str, list[Layer]]
@@ -58,7 +58,7 @@ def label_panels(xyz: Floats, predicted: Ints, truth: Ints, classes: tuple[str, 
 
 
 def skeleton_panels(xyz: Floats, result: Skeleton, reference: Skeleton, distance_m: float) -> Panels:
-    scan = Layer("scan", _SCAN, xyz[_shown(len(xyz))[: _MOST_POINTS // 2]])
+    scan = Layer("scan", _SCAN, xyz[_shown(len(xyz))[: _MOST_POINTS // 2]], "haze")
     errors, prediction = [scan], [scan]
     (found, found_m), (true, true_m) = compared(branches_of(result), branches_of(reference), distance_m)
     stride = 1 + (len(found_m) + len(true_m)) // _MOST_POINTS
@@ -94,7 +94,7 @@ def tree_panels(
         ("false detections", FALSE, matching.scored_detections & ~correct, False),
         ("not scored", _UNSCORED, ~matching.scored_detections, False),
     ]
-    errors = [Layer("scan", _SCAN, xyz)]
+    errors = [Layer("scan", _SCAN, xyz, "haze")]
     for label, colour, chosen, is_reference in kinds:
         trees, marks = (reference, true) if is_reference else (result, detected)
         errors.append(

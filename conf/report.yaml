@@ -1,0 +1,2 @@
+output: results
+metric: null

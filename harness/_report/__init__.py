@@ -1,0 +1,1 @@
+"""`treebench report`: one HTML file, and the leaderboards for a paper."""
