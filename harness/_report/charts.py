@@ -95,23 +95,8 @@ def tuning_charts(folder: Path) -> list[Chart]:
     if record.get("simulated") and "simulated)" not in title:
         title += " (simulated)"
     axes = {name.removeprefix("param_"): trials[name] for name in trials if name.startswith("param_")}
-    parts = trials.groupby("fold").indices if "fold" in trials else {"": range(len(trials))}
-    return [
-        Chart(
-            title,
-            name,
-            f"{metric} on the groups tuned on",
-            [
-                Series(
-                    f"trials {'of fold ' * (fold != '')}{fold}",
-                    x.iloc[rows].tolist(),
-                    [values[i] for i in rows],
-                )
-                for fold, rows in parts.items()
-            ],
-        )
-        for name, x in axes.items()
-    ]
+    label = f"{metric} on the groups tuned on"
+    return [Chart(title, name, label, [Series("trials", x.tolist(), values)]) for name, x in axes.items()]
 
 
 def _of_current_data(rankings: Sequence[Ranking]) -> list[Ranking]:

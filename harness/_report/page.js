@@ -84,7 +84,7 @@ function drawPanel(view, name) {
     scene: {
       aspectmode: "manual",
       aspectratio: { x, y, z },
-      camera: { eye: { x: 1.1, y: -1.2, z: 0.5 } },
+      camera: { eye: { x: 1.2, y: -1.3, z: 0.4 }, center: { x: 0, y: 0, z: -0.12 } },
       xaxis: axis("x", x),
       yaxis: axis("y", y),
       zaxis: axis("z", z),
