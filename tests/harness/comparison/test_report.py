@@ -158,12 +158,14 @@ def test_the_report_works_offline_in_a_browser(stored_run, tmp_path):
         page.get_by_role("button", name="prediction").click()
         assert page.locator("#viewer .legendtext").all_text_contents() == ["leaf", "wood"]
         eye = "document.getElementById('viewer')._fullLayout.scene._scene.getCamera().eye"
-        before, picture = page.evaluate(eye), page.locator("#viewer").screenshot()
+        before, picture = page.evaluate(eye), page.screenshot()
         page.mouse.move(400, 300)
         page.mouse.down()
-        page.mouse.move(520, 300, steps=4)
+        for x in range(420, 540, 20):  # as a hand does, with frames drawn on the way
+            page.mouse.move(x, 300)
+            page.evaluate("new Promise(requestAnimationFrame)")
         page.mouse.up()
-        assert page.locator("#viewer").screenshot() != picture
+        assert page.screenshot() != picture
         after = page.evaluate(eye)
         assert abs(np.arctan2(after["y"], after["x"]) - np.arctan2(before["y"], before["x"])) > 0.2
         browser.close()
