@@ -5,7 +5,7 @@ from scipy.interpolate import make_interp_spline
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from ....datasets._arrays import Bools, Floats
+from ....datasets._arrays import Bools, Floats, Ints
 from ...geometry import nearest_neighbours
 from .tube import Tube
 
@@ -16,8 +16,8 @@ STUB_REACH = 4.0
 BLADE_MARGIN = 3.0
 # A blade widens, so its margin grows with the distance from the axis.
 BLADE_SPREAD = 0.5
-# Ears and tassel stay within this share of the leaves' distance from the axis.
-EAR_SHARE = 0.35
+# Ears and tassel branches are shorter than this share of the longest leaves, however upright those are.
+EAR_SHARE = 0.4
 
 
 def label_stalk(points: Floats, graph: csr_array, tube: Tube) -> Bools:
@@ -28,13 +28,19 @@ def label_stalk(points: Floats, graph: csr_array, tube: Tube) -> Bools:
         distance <= TUBE_REACH * np.interp(section, np.arange(len(tube.radii)), tube.radii)
     )
     radius = float(np.median(tube.radii[: tube.stalk_sections]))
-    reach = STUB_REACH * radius
+    if not inside.any():
+        return below_whorl & (distance <= STUB_REACH * radius)
+    length, previous, _ = dijkstra(
+        graph, indices=np.flatnonzero(inside), min_only=True, return_predecessors=True
+    )
+    blades = distance > STUB_REACH * radius
     if tube.may_bear_ears:
-        reach = max(reach, EAR_SHARE * float(np.percentile(distance, 99)))
-    blades = ~inside & (~below_whorl | (distance > reach))
-    if not inside.any() or not blades.any():
+        blades &= length > EAR_SHARE * np.percentile(length, 99)
+    blades = ~inside & (blades | ~below_whorl)
+    if not blades.any():
         return ~blades
-    return inside | ~_grow_to_stalk(graph, blades, inside, BLADE_MARGIN * radius + BLADE_SPREAD * distance)
+    margin = BLADE_MARGIN * radius + BLADE_SPREAD * distance
+    return inside | ~_grow_to_stalk(graph, previous, blades, inside, margin)
 
 
 def _place_on_axis(points: Floats, tube: Tube) -> tuple[Floats, Floats]:
@@ -47,9 +53,8 @@ def _place_on_axis(points: Floats, tube: Tube) -> tuple[Floats, Floats]:
     return np.clip(place[nearest[:, 0]], 0, count - 1), distance[:, 0]
 
 
-def _grow_to_stalk(graph: csr_array, blades: Bools, inside: Bools, margin: Floats) -> Bools:
+def _grow_to_stalk(graph: csr_array, previous: Ints, blades: Bools, inside: Bools, margin: Floats) -> Bools:
     """The blades, their shortest paths to the tube, and a margin around those."""
-    previous = dijkstra(graph, indices=np.flatnonzero(inside), min_only=True, return_predecessors=True)[1]
     leaf, front = blades.copy(), np.flatnonzero(blades)
     while len(front):
         front = np.unique(previous[front])

@@ -36,7 +36,7 @@ class StalkTracing(Method):
         _require(len(points) >= FEWEST_POINTS, f"The cloud has under {FEWEST_POINTS} distinct points")
         paths = paths_from_base(points)
         _require(len(paths.main) >= FEWEST_SECTIONS, "No stalk rises from the cloud's base")
-        sections = cross_sections(paths)
+        sections = cross_sections(points, paths)
         _require(len(sections.members) >= FEWEST_SECTIONS, "No stalk rises from the cloud's base")
         tube = fit_tube(points, sections)
         stalk = label_stalk(points, paths.graph, tube)

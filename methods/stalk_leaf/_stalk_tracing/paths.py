@@ -8,10 +8,9 @@ from scipy.sparse.csgraph import dijkstra
 
 from ....datasets._arrays import Floats, Ints
 from ...geometry import connected_components, nearest_neighbours, neighbour_graph
+from .base import HEIGHT_WEIGHT, find_base
 
 NEIGHBOURS = 10
-# A path gains from height as long as it leans less than 60 degrees.
-HEIGHT_WEIGHT = 2.0
 
 
 @dataclass(frozen=True)
@@ -27,10 +26,9 @@ def paths_from_base(points: Floats) -> Paths:
     graph = _bridge_gaps(points, neighbour_graph(points, NEIGHBOURS, device="cpu"))
     # Clipped, so that a stray point is neither base nor top.
     height = np.clip(points[:, 2], *np.percentile(points[:, 2], [0.1, 99.9], method="nearest"))
-    # A leaf may hang below the base or rise above the top, but only by a detour.
-    from_highest = dijkstra(graph, indices=int(height.argmax()))
-    base = int(np.argmin(HEIGHT_WEIGHT * height + from_highest))
+    base = find_base(points, height, graph)
     distance, previous = dijkstra(graph, indices=base, return_predecessors=True)
+    # A leaf may rise above the top, but only by a detour.
     main = [int(np.argmax(HEIGHT_WEIGHT * height - distance))]
     while main[-1] != base:
         main.append(previous[main[-1]])

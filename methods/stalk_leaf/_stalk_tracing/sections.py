@@ -6,10 +6,12 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from ....datasets._arrays import Bools, Floats, Ints
-from ...geometry import connected_components
+from ...geometry import connected_components, nearest_neighbours
 from .paths import Paths
 
 SLICES = 100
+# In links of the graph. A strip that a hole parts from a sparse blade stays closer to it than this.
+BRANCH_CLEARANCE = 4.0
 
 
 @dataclass(frozen=True)
@@ -21,10 +23,11 @@ class Sections:
     branch_length: Floats
 
 
-def cross_sections(paths: Paths) -> Sections:
+def cross_sections(points: Floats, paths: Paths) -> Sections:
     """Slice by path length, and keep of each slice the connected piece that the main path crosses."""
     edges = paths.graph.tocoo()
-    thickness = max(paths.distance[paths.main[-1]] / SLICES, 1.5 * float(np.median(edges.data)))
+    link = float(np.median(edges.data))
+    thickness = max(paths.distance[paths.main[-1]] / SLICES, 1.5 * link)
     level = (paths.distance / thickness).astype(np.int64)
     piece = _pieces(edges, level[edges.row] == level[edges.col])
     crossed = piece[paths.main[np.unique(level[paths.main], return_index=True)[1]]]
@@ -36,6 +39,9 @@ def cross_sections(paths: Paths) -> Sections:
     start, end = np.full(branch.max() + 1, np.inf), np.zeros(branch.max() + 1)
     np.minimum.at(start, branch, paths.distance)
     np.maximum.at(end, branch, paths.distance)
+    clearance = nearest_neighbours(points[~aside], 1, queries=points, device="cpu")[1][:, 0]
+    leaves_path = np.bincount(branch, clearance > BRANCH_CLEARANCE * link) > 0
+    start, end = start[leaves_path], end[leaves_path]
     branch_length = np.zeros(len(members))
     np.maximum.at(branch_length, np.maximum(np.searchsorted(distance, start) - 1, 0), end - start)
     return Sections(members, distance, branch_length)

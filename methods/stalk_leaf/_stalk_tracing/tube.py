@@ -6,16 +6,21 @@ import numpy as np
 from scipy.ndimage import percentile_filter
 
 from ....datasets._arrays import Floats, Ints
+from .arc import straighten
 from .sections import Sections
 
 # Shares of the main path's length.
 SHORTEST_LEAF = 0.05
 SMOOTHING = 0.06
+# Leaves that reach this near the top leave no room for a whorl.
+HEAD = 0.2
 # A section this much wider than the bare stalk holds a leaf too.
-FLARE = 1.55
+FLARE = 1.8
 # A spike is thinner than the bare stalk; a blade is not.
 SPIKE = 0.8
 RADIUS_WINDOW = 41
+# A stalk does not thicken upwards, beyond this factor for joints and sheaths.
+SWELLING = 1.1
 # With this many leaves a plant may bear ears.
 GROWN_LEAVES = 5
 
@@ -35,12 +40,19 @@ def fit_tube(points: Floats, sections: Sections) -> Tube:
     centres = np.array([slab.mean(axis=0) for slab in slabs])
     directions = _smooth(sections.distance, centres, np.ones(len(slabs)))[1]
     widths = _spread(slabs, centres, directions, 90)
+    forks = _forks(sections)
+    grown = len(forks) >= GROWN_LEAVES
+    on_arc = np.ones(len(slabs), dtype=bool)
+    if grown:
+        centres, on_arc = straighten(centres, _bare_width(widths, forks[-1]))
     centres, directions = _smooth(sections.distance, centres, (widths + 0.5 * np.median(widths)) ** -6.0)
     radii = percentile_filter(_spread(slabs, centres, directions, 80), 30, RADIUS_WINDOW, mode="mirror")
-    forks = _forks(sections)
+    radii = np.minimum(radii, SWELLING * np.minimum.accumulate(radii))
     spike = _ends_in_spike(widths, forks, sections.branch_length[forks])
     stalk_sections = len(slabs) if spike else _sections_below_whorl(widths, forks)
-    return Tube(centres, radii, stalk_sections, spike or len(forks) >= GROWN_LEAVES)
+    if grown and stalk_sections >= (1 - HEAD) * len(slabs):
+        stalk_sections = max(stalk_sections, int(np.flatnonzero(on_arc)[-1]) + 1)
+    return Tube(centres, radii, stalk_sections, spike or grown)
 
 
 def _forks(sections: Sections) -> Ints:

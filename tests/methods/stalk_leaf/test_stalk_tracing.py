@@ -4,6 +4,7 @@ import pytest
 from treebench.datasets import PointCloud
 from treebench.datasets._errors import UnsuitableCloudError
 from treebench.methods.stalk_leaf import StalkTracing
+from treebench.methods.stalk_leaf._stalk_tracing.arc import straighten
 
 RADIUS_M = 0.01
 
@@ -82,3 +83,29 @@ def test_stray_points_do_not_move_the_stalk():
     labels = predict(np.vstack([xyz, [[0.5, 0, 9], [0.3, 0.3, -4]]])).labels
     assert (labels[:-2] == truth).mean() > 0.96
     assert not labels[-2:].any()
+
+
+def test_an_arching_blade_that_ends_below_the_foot_is_not_the_base():
+    along, across = np.random.default_rng(2).random((2, 12000))
+    arch = np.column_stack([0.7 * along, 0.05 * (across - 0.5), 0.4 + 2.4 * along - 3.0 * along**2])
+    xyz = np.vstack([stalk(0.4, 4000), arch, blade(0.4, -1, 0.3, 0.1)])
+    assert (predict(xyz).labels == (np.arange(len(xyz)) < 4000)).mean() > 0.95
+
+
+def test_a_detour_is_put_back_on_the_arc():
+    z = np.arange(100.0)
+    arc = np.column_stack([0.001 * z * (99 - z), 0 * z, z])
+    detour = (z >= 60) & (z < 80)
+    centres, on_arc = straighten(arc + np.outer(detour, [0, 8, 0]), bare_width=1.0)
+    assert (on_arc == ~detour).all()
+    assert centres == pytest.approx(arc, abs=1e-6)
+
+
+def test_on_a_grown_plant_an_ear_is_stalk_and_a_long_upright_blade_is_leaf():
+    leaves = [blade(0.15 * number, (-1) ** number, 0.3, 0.3) for number in range(1, 7)]
+    ear = stalk(0.12, 1500) @ [[0, 1, 0], [1, 0, 0], [0, 0.4, 1]] + [0, 0.015, 0.2]
+    along, across = np.random.default_rng(3).random((2, 3000))
+    upright = np.column_stack([0.03 * (across - 0.5), -RADIUS_M - 0.1 * along, 0.5 + 0.4 * along])
+    labels = predict(np.vstack([ear, upright, stalk(), *leaves])).labels
+    assert labels[:1500].mean() > 0.9
+    assert labels[1500:4500].mean() < 0.15
