@@ -13,6 +13,7 @@ import yaml
 
 from ...datasets import InputError
 from ...datasets._formats.atomic import write_text
+from .._comparison.spreadsheets import guarded_csv, unguarded
 from .._configs import escaped
 from .._records import _read_samples
 
@@ -61,8 +62,8 @@ class Tuning:
 def save_tuning(tuning: Tuning, studies: Sequence["Study"]) -> None:
     folder = tuning.folder
     folder.mkdir(parents=True, exist_ok=True)
-    write_text(folder / "trials.csv", tuning.trials.to_csv(index=False, lineterminator="\n"))
-    write_text(folder / "samples.csv", tuning.samples.to_csv(index=False, lineterminator="\n"))
+    write_text(folder / "trials.csv", guarded_csv(tuning.trials))
+    write_text(folder / "samples.csv", guarded_csv(tuning.samples))
     write_text(
         folder / "best.yaml", yaml.safe_dump(_literal(tuning.best), sort_keys=False, allow_unicode=True)
     )
@@ -82,7 +83,7 @@ def load_tuning(folder: Path) -> Tuning:
         if record.pop("format_version") > FORMAT_VERSION:
             raise InputError(f"A newer treebench wrote {folder}. Upgrade to open it.")
         record["summary"] = {k: math.nan if v is None else v for k, v in record["summary"].items()}
-        trials, samples = (_read_samples(folder / f"{name}.csv") for name in ("trials", "samples"))
+        trials, samples = (unguarded(_read_samples(folder / f"{name}.csv")) for name in ("trials", "samples"))
         return Tuning(**record, trials=trials, samples=samples, folder=folder)
     except InputError:
         raise
