@@ -5,20 +5,22 @@ import numpy as np
 from ....datasets._arrays import Ints
 from ...geometry import nearest_neighbours
 from ._fork_kernels import absorb_into_hosts, aim_at_hosts
-from ._slicing import Nodes
+from ._slicing import Nodes, Surface
 from ._tubes import Tubes
 
 _FEWEST_POINTS = 5
+_FEWEST_SPARSE_POINTS = 3
 _CLEAR_ENVELOPES = 1.5
-_SHORTEST_NOISES = 40.0
+_SHORTEST_NOISES = 25.0
+_SHORTEST_DIFFUSE_NOISES = 40.0
 _HEADING_NODES = 8
 _NEAR_NODES = 8
 _MOST_SHARED = 0.8
 
 
-def prune_spurs(tubes: Tubes, spacing_m: float, clearance: float, shortest_m: float) -> Nodes:
+def prune_spurs(tubes: Tubes, surface: Surface, clearance: float, shortest_m: float) -> Nodes:
     """Gives back to each branch the side shoots, and the feet of side shoots, that are only its own surface."""
-    parent = tubes.nodes.parent
+    parent, spacing_m = tubes.nodes.parent, surface.spacing_m
     target, is_inside = absorb_into_hosts(
         tubes.xyz,
         parent,
@@ -26,7 +28,7 @@ def prune_spurs(tubes: Tubes, spacing_m: float, clearance: float, shortest_m: fl
         _branch_of(tubes),
         tubes.envelope_m + spacing_m,
         _CLEAR_ENVELOPES * tubes.envelope_m + clearance * spacing_m,
-        _is_slight(tubes, shortest_m) | _is_double(tubes, spacing_m),
+        _is_slight(tubes, surface, shortest_m) | _is_double(tubes, spacing_m),
     )
     is_kept = target == np.arange(len(target))
     row_of = np.append((np.cumsum(is_kept) - 1)[target], -1)
@@ -51,13 +53,13 @@ def branch_orders(tubes: Tubes) -> Ints:
     return np.repeat(orders, np.diff(tubes.starts))
 
 
-def _is_slight(tubes: Tubes, shortest_m: float) -> Ints:
+def _is_slight(tubes: Tubes, surface: Surface, shortest_m: float) -> Ints:
     """Per branch: whether it has too few points, or is too short to tell from noise."""
     edges_m = np.linalg.norm(tubes.xyz - tubes.xyz[tubes.nodes.parent], axis=1)
     counts, lengths_m = (np.add.reduceat(each, tubes.starts[:-1]) for each in (tubes.counts, edges_m))
-    is_slight: Ints = (counts < _FEWEST_POINTS) | (
-        lengths_m < max(shortest_m, _SHORTEST_NOISES * tubes.noise_m)
-    )
+    fewest = _FEWEST_SPARSE_POINTS if surface.is_sparse else _FEWEST_POINTS
+    noises = _SHORTEST_DIFFUSE_NOISES if surface.is_diffuse else _SHORTEST_NOISES
+    is_slight: Ints = (counts < fewest) | (lengths_m < max(shortest_m, noises * tubes.noise_m))
     return is_slight
 
 

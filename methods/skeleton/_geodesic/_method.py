@@ -7,6 +7,7 @@ from pydantic import NonNegativeFloat, PositiveFloat
 from ....datasets import PointCloud, Skeleton
 from .._base import SkeletonMethod
 from ._forks import branch_orders, place_forks, prune_spurs
+from ._limbs import is_foliage, trace_limbs
 from ._slicing import link_surface, slice_surface
 from ._tubes import fit_tubes
 
@@ -17,7 +18,8 @@ _PRUNING_ROUNDS = 3
 class GeodesicSlices(SkeletonMethod):
     """Slices a tree by distance along its surface, so that level and hanging branches are cut across too.
 
-    The result is always one tree, rooted at the bottom of the cloud.
+    The result is always one tree, rooted at the bottom of the cloud. Where foliage or noise hides the twigs,
+    it holds only the stem and the limbs that carry much of the crown.
 
     Attributes:
         slice_spacings: Thickness of a slice, in point spacings.
@@ -35,6 +37,8 @@ class GeodesicSlices(SkeletonMethod):
         slice_m = self.slice_spacings * surface.spacing_m
         tubes = fit_tubes(surface.xyz, slice_surface(surface, slice_m), slice_m)
         for _ in range(_PRUNING_ROUNDS):
-            nodes = prune_spurs(tubes, surface.spacing_m, self.clearance_spacings, self.min_branch_length_m)
+            nodes = prune_spurs(tubes, surface, self.clearance_spacings, self.min_branch_length_m)
             tubes = fit_tubes(surface.xyz, nodes, slice_m, tubes.noise_m)
+            if is_foliage(surface, tubes):
+                return trace_limbs(surface, tubes, self.min_branch_length_m, self.device)
         return Skeleton(tubes.xyz, place_forks(tubes), tubes.radius_m, branch_orders(tubes))

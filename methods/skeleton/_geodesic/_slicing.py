@@ -13,6 +13,8 @@ from ._piece_kernel import pieces_of_slices
 _NEIGHBOURS = 10
 _MOST_VOXELS_ACROSS = 1000
 _REACH_SPACINGS = 2.0
+_SPARSE_SPACINGS_ACROSS = 250
+_SPARSE_REACH_SPACINGS = 1.5
 _LOCAL_REACH = 1.1
 _BARK_NEIGHBOURS = 24
 _BARK_LEAST_WIDTH = 0.3  # second variance over first
@@ -20,6 +22,8 @@ _BARK_MOST_DEPTH = 0.15  # third over second
 _BARK_LEAST_SHARE = 0.7
 _BARK_REACH_SPACINGS = 4.0
 _BARK_SLICES_AHEAD = 6
+_DIFFUSE_LEAST_DEPTH = 0.2  # third variance over first
+_DIFFUSE_LEAST_SHARE = 0.45
 _GAP_COST = 3.0
 _STRAY_SHARE = 0.002
 
@@ -27,7 +31,8 @@ _STRAY_SHARE = 0.002
 class Surface(NamedTuple):
     """Evenly thinned points, the connected graph over them, and its (2, e) short edges.
 
-    ``is_bark`` marks the points on wood so thick that they form a sheet.
+    ``is_bark`` marks the points on wood so thick that they form a sheet. In a diffuse cloud many points
+    have surroundings that are neither a line nor a sheet. In a sparse cloud a twig is a few points in a row.
     """
 
     xyz: Floats
@@ -35,6 +40,8 @@ class Surface(NamedTuple):
     short_edges: Ints
     is_bark: Ints
     spacing_m: float
+    is_diffuse: bool
+    is_sparse: bool
 
 
 class Nodes(NamedTuple):
@@ -52,16 +59,23 @@ def link_surface(xyz: Floats, device: str) -> Surface:
     indices, distances_m = nearest_neighbours(xyz, _NEIGHBOURS + 1, device=device)
     local_m = distances_m[:, min(2, len(xyz) - 1)]
     spacing_m = max(float(np.median(local_m)), voxel_m)
+    is_sparse = bool(size_m < _SPARSE_SPACINGS_ACROSS * spacing_m)
     reach_m = np.maximum(
-        _REACH_SPACINGS * spacing_m, _LOCAL_REACH * np.minimum(local_m[:, None], local_m[indices])
+        (_SPARSE_REACH_SPACINGS if is_sparse else _REACH_SPACINGS) * spacing_m,
+        _LOCAL_REACH * np.minimum(local_m[:, None], local_m[indices]),
     )
-    is_bark = _on_a_sheet(xyz, indices, device)
+    variances = local_shape(xyz, k=_BARK_NEIGHBOURS, device=device).eigenvalues
+    is_bark = _on_a_sheet(variances, indices)
     reach_m[is_bark] = np.maximum(reach_m[is_bark], _BARK_REACH_SPACINGS * spacing_m)
     # A sparse twig's neighbours lie on other twigs, so a long edge is taken only to avoid a long detour.
     is_short = distances_m <= reach_m
     costs_m = np.where(is_short, distances_m, _GAP_COST * distances_m**2 / reach_m)
     graph = bridge_components(graph_from_neighbours(indices, costs_m), xyz)
-    return Surface(xyz, graph, np.stack([np.nonzero(is_short)[0], indices[is_short]]), is_bark, spacing_m)
+    short_edges = np.stack([np.nonzero(is_short)[0], indices[is_short]])
+    is_diffuse = bool(
+        np.mean(variances[:, 2] > _DIFFUSE_LEAST_DEPTH * variances[:, 0]) > _DIFFUSE_LEAST_SHARE
+    )
+    return Surface(xyz, graph, short_edges, is_bark, spacing_m, is_diffuse, is_sparse)
 
 
 def slice_surface(surface: Surface, slice_m: float) -> Nodes:
@@ -85,9 +99,9 @@ def slice_surface(surface: Surface, slice_m: float) -> Nodes:
     return Nodes(of_point, np.where(entry < 0, -1, of_point[entry]))
 
 
-def _on_a_sheet(xyz: Floats, neighbours: Ints, device: str) -> Ints:
+def _on_a_sheet(variances: Floats, neighbours: Ints) -> Ints:
     """Whether most of a point's neighbours have flat, wide surroundings. Two twigs that cross have few such."""
-    first, second, third = local_shape(xyz, k=_BARK_NEIGHBOURS, device=device).eigenvalues.T
+    first, second, third = variances.T
     is_flat = (second > _BARK_LEAST_WIDTH * first) & (third < _BARK_MOST_DEPTH * second)
     is_sheet: Ints = is_flat[neighbours].mean(axis=1) > _BARK_LEAST_SHARE
     return is_sheet

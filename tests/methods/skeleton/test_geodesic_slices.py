@@ -87,3 +87,37 @@ def test_awkward_clouds_give_one_finite_tree(xyz):
 def test_one_place_is_declined():
     with pytest.raises(UnsuitableCloudError):
         trace(np.ones((100, 3)))
+
+
+def bough(height_m, turn_deg):
+    """A limb 2.5 m long at 70° to the stem, its outer part inside a cloud of needles."""
+    tilt, turn = np.radians([70, turn_deg])
+    heading = np.array([np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn), np.cos(tilt)])
+    foot, rng = np.array([0, 0, height_m]), np.random.default_rng(turn_deg)
+    along = rng.uniform(0.8, 2.3, (2500, 1))
+    needles = foot + along * heading + rng.uniform(-0.1, 0.1, (2500, 3)) * (3.5 - along)
+    return np.r_[tube(foot, foot + 2.5 * heading, 0.03, noise_m=0.02, per_m2=1500), needles]
+
+
+def test_foliage_gives_only_the_limbs_that_carry_it():
+    stem = tube((0, 0, 0), (0, 0, 9), 0.12, noise_m=0.02, per_m2=800)
+    parts = [stem, *(bough(height_m, 100 * height_m) for height_m in range(3, 8))]
+    skeleton = trace(*parts)
+    branches = branches_of(skeleton)
+    assert branches.order.tolist() == [0, 1, 1, 1, 1, 1]
+    assert np.hypot(*skeleton.xyz[skeleton.order == 0, :2].T).max() < 0.02
+    assert np.sort(branches.inserted_at_m[1:]) == pytest.approx([3, 4, 5, 6, 7], abs=0.15)
+    assert branches.angles_deg()[1:] == pytest.approx([70] * 5, abs=10)
+    assert not trace(*parts, min_branch_length_m=4).order.any()
+
+
+def test_a_twig_of_four_points_shows_in_a_sparse_cloud():
+    stem, twig = np.linspace((0, 0, 0), (0, 0, 4), 41), np.linspace((0.2, 0, 2.1), (0.65, 0, 2.25), 4)
+    assert branches_of(trace(stem, twig)).order.tolist() == [0, 1]
+
+
+def test_a_filled_box_gives_one_finite_tree():
+    skeleton = trace(np.random.default_rng(0).random((5000, 3)) * (1, 1, 3))
+    assert (skeleton.parent < 0).sum() == 1
+    assert np.isfinite(skeleton.xyz).all()
+    assert np.isfinite(skeleton.radius_m).all()
