@@ -3,22 +3,25 @@
 import csv
 import io
 import json
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from .._arrays import Array, Bools, Floats
-from .._errors import InputError
-from .headings import heading_row, split_unit
+from .._errors import InputError, TreebenchWarning
+from .headings import heading_row, split_unit, with_units_row
+from .numerals import number_of, plain_text, proven_marks
 from .text_layout import detect_encoding
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_EMPTY_CELLS = ("", "na", "n/a", "nan", "null", "none", "-", "\u2013", "\u2014", "#n/a")
+_SUMMARY_WORDS = ("total", "totals", "sum", "mean", "average", "合计", "总计", "平均")
 _DELIMITED, _WORKBOOKS, _GEOJSON = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm"), (".geojson", ".json")
 _SNIFFED_CHARACTERS = 20_000
 
@@ -30,12 +33,14 @@ class Sheet:
     Attributes:
         shapes: A shapely geometry per row, if the format has them.
         crs: Of the shapes, if the file names one.
+        decimal: The decimal mark, unless the cells show another.
     """
 
     path: Path
     cells: "pd.DataFrame"
     shapes: Array | None = None
     crs: str | None = None
+    decimal: str = "."
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -51,17 +56,27 @@ class Sheet:
         return next((column_of[name.casefold()] for name in names if name.casefold() in column_of), None)
 
     def numbers(self, column: str) -> Floats:
-        """An empty cell is NaN, and a comma is a decimal mark."""
-        numbers = np.full(len(self), np.nan)
-        for position, (row, cell) in enumerate(self.cells[column].items()):
+        """An empty cell is NaN. A cell may repeat the unit of its heading."""
+        unit = split_unit(column)[1] or ""
+        cells = [plain_text(cell).removesuffix(unit) or cell for cell in self.cells[column]]
+        decimal = self._decimal_mark(cells)
+        numbers = np.empty(len(self))
+        for position, (row, cell) in enumerate(zip(self.cells.index, cells, strict=True)):
             try:
-                if cell.lower() not in _EMPTY_CELLS:
-                    numbers[position] = float(cell.replace(",", "."))
-            except ValueError:
+                numbers[position] = number_of(cell, decimal)
+            except ValueError as error:
                 raise InputError(
-                    f"{self.path}, row {row + 1}: {column} is {cell!r}. Give a number, or leave it empty."
+                    f"{self.path}, row {row + 1}: {column} is {cell!r}, {error}. Give a number, or leave it empty."
                 ) from None
         return numbers
+
+    def _decimal_mark(self, cells: list[str]) -> str | None:
+        """As the column shows it, else as the sheet does. None if the column has both."""
+        if marks := proven_marks(cells):
+            return marks.pop() if len(marks) == 1 else None
+        if any("." in cell or "," in cell for cell in cells):
+            marks = proven_marks(set(self.cells.to_numpy().ravel()))
+        return marks.pop() if len(marks) == 1 else self.decimal
 
 
 def read_sheet(path: Path, headings: Sequence[str] = (), worksheet: str | None = None) -> Sheet:
@@ -93,7 +108,9 @@ def _read_delimited(path: Path, headings: Sequence[str]) -> Sheet:
     start = text[:_SNIFFED_CHARACTERS]
     try:
         delimiter = max(likeliest + "\t;, ", key=lambda mark: heading_row(_split(start, mark), headings)[1])
-        return _sheet_of_rows(path, _split(text, delimiter), headings)
+        sheet = _sheet_of_rows(path, _split(text, delimiter), headings)
+        is_continental = delimiter == ";" and not any("." in cell for cell in sheet.cells.to_numpy().ravel())
+        return replace(sheet, decimal="," if is_continental else ".")
     except csv.Error as error:
         raise InputError(f"{path} cannot be read as a table ({error}). Export it again.") from error
 
@@ -125,10 +142,21 @@ def _sheet_of_rows(path: Path, rows: list[list[str]], headings: Sequence[str]) -
     top = heading_row(rows, headings)[0]
     header = rows[top]
     body = {number: cells for number, cells in enumerate(rows[top + 1 :]) if any(cells)}
+    if body and (with_units := with_units_row(header, body[min(body)])):
+        header = with_units
+        del body[min(body)]
+    while body and next(filter(None, body[max(body)])).casefold().rstrip(":") in _SUMMARY_WORDS:
+        message = f"{path}: left out row {max(body) + 1}, which sums up the rows above it."
+        warnings.warn(message, TreebenchWarning, stacklevel=2)
+        del body[max(body)]
+    # An unquoted decimal comma lengthens its row, if only by pushing an empty cell past the last name.
+    is_ragged = len({len(cells) for cells in body.values()}) > 1
     for number, cells in body.items():
-        if any(cells[len(header) :]):
+        may_be_split = is_ragged and any(a.isdecimal() and b.isdecimal() for a, b in pairwise(cells))
+        if any(cells[len(header) :]) or (may_be_split and len(cells) > len(header)):
             raise InputError(
-                f"{path}, row {number + 1}: {len(cells)} cells under {len(header)} names. Mend it."
+                f"{path}, row {number + 1}: {len(cells)} cells under {len(header)} names. Mend it. "
+                "If numbers have decimal commas, export the sheet with semicolons."
             )
     padded = [(cells + [""] * len(header))[: len(header)] for cells in body.values()]
     table = pd.DataFrame(padded, columns=header, index=list(body), dtype=object)

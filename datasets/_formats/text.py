@@ -1,57 +1,70 @@
 """Reads clouds from delimited text."""
 
+import io
 import re
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import numpy as np
 
 from .._arrays import Array
-from .._errors import InputError
+from .._errors import InputError, TreebenchWarning
+from .numerals import number_of
 from .records import FilePoints, ReadOptions
-from .text_layout import TextLayout, sniff_layout
+from .text_header import column_names
+from .text_layout import TextLayout, sniff_layout, split_cells, without_error_cells
 
-_AXIS_OF_NAME = {
-    **{"x": "x", "easting": "x", "east": "x"},
-    **{"y": "y", "northing": "y", "north": "y"},
-    **{"z": "z", "elevation": "z", "height": "z", "altitude": "z"},
-}
+_FEWEST_RUNNING_IDS = 5
 
 
 def read_text(path: Path, options: ReadOptions) -> FilePoints:
     layout = sniff_layout(path)
-    names = _column_names(path, layout, options)
+    if layout.split_row and not options.columns:
+        raise InputError(
+            f"{path}, line {layout.split_row}: commas part it into {layout.column_count} values, but some may be "
+            "decimal commas or thousands separators. If so, export it with semicolons or with plain numbers. "
+            "If not, name every column, as in 'read.columns=[x,y,z,red,green,blue]'."
+        )
+    names = column_names(path, layout.header, layout.column_count, options)
     table = _parse(path, layout, names)
     coordinates = np.column_stack([_numbers(path, table[axis], layout) for axis in "xyz"])
     fields = {
-        name: _field(table[name])
+        name: _field(path, table[name], layout)
         for name in names
         if name not in ("x", "y", "z") and table[name].notna().any()
     }
+    if fields and not (options.columns or layout.header):
+        _refuse_running_id(path, coordinates)
+    if layout.stated_count not in (None, len(table)):
+        warnings.warn(
+            f"{path}: its count line says {layout.stated_count:,} points, but {len(table):,} follow. "
+            "The file may be cut short; copy it again, or remove that line.",
+            TreebenchWarning,
+            stacklevel=2,
+        )
     return FilePoints(coordinates, fields)
 
 
-def _column_names(path: Path, layout: TextLayout, options: ReadOptions) -> list[str]:
-    given = list(options.columns or layout.header or ["x", "y", "z", *[""] * (layout.column_count - 3)])
-    if len(given) != layout.column_count:
+def _refuse_running_id(path: Path, coordinates: Array) -> None:
+    first = coordinates[:, 0]
+    if len(first) < _FEWEST_RUNNING_IDS or not (np.isfinite(first).all() and (first % 1 == 0).all()):
+        return
+    steps = np.diff(first)
+    # A thinned cloud has gaps in its ids, which then stand out as the only whole numbers.
+    if (steps == 1).all() or ((steps > 0).all() and (coordinates[:, 1:] % 1 > 0).any(axis=0).all()):
         raise InputError(
-            f"{path} has {layout.column_count} columns, but read.columns names {len(given)}. Name each of them."
+            f"{path} has no header, and its first column counts up from {first[0]:.0f} to {first[-1]:.0f} like "
+            "an id. Name every column, as in 'read.columns=[id,x,y,z]', also if it is x."
         )
-    names: list[str] = []
-    for position, name in enumerate(given, start=1):
-        name = name.strip().lower()
-        names.append(name if name and name not in names else f"column_{position}")
-    for alias, axis in _AXIS_OF_NAME.items():
-        bare_names = [re.sub(r"[ _]?(\(m\)|\[m\])$|_m$", "", name) for name in names]
-        if axis not in names and alias in bare_names:
-            names[bare_names.index(alias)] = axis
-    if not {"x", "y", "z"} <= set(names):
-        raise InputError(
-            f"{path}: cannot tell x, y and z among the columns {given}. "
-            "Name them in order, as in 'read.columns=[x,y,z,label]'."
-        )
-    return names
+
+
+class _WithoutErrorCells(io.TextIOBase):
+    def __init__(self, file: TextIO) -> None:
+        self._file = file
+
+    def read(self, size: int | None = -1, /) -> str:
+        return without_error_cells(self._file.read(-1 if size is None else size) + self._file.readline())
 
 
 def _parse(path: Path, layout: TextLayout, names: list[str]) -> Any:
@@ -65,9 +78,10 @@ def _parse(path: Path, layout: TextLayout, names: list[str]) -> Any:
                 for _ in range(layout.lines_before_data):
                     file.readline()
                 table = pd.read_csv(
-                    file,
+                    _WithoutErrorCells(file),
                     sep=layout.delimiter or r"\s+",
-                    decimal=layout.decimal,
+                    decimal=layout.decimal or ".",
+                    dtype=None if layout.decimal else str,
                     names=names,
                     index_col=False,
                     comment="#",
@@ -77,7 +91,8 @@ def _parse(path: Path, layout: TextLayout, names: list[str]) -> Any:
         detail = re.sub(r"line (\d+)", lambda m: f"line {int(m[1]) + layout.lines_before_data}", str(error))
         raise InputError(f"{path}: every row needs {len(names)} columns. {detail.strip()}") from None
     table = table.dropna(how="all")
-    if layout.delimiter is None and table[names[-1]].isna().any():
+    last = table[names[-1]]
+    if last.isna().any() and (layout.delimiter is None or last.notna().any()):
         # Between spaces a missing value shifts its neighbours, and a file cut short ends in half a number.
         _refuse_short_rows(path, layout)
     return table
@@ -86,7 +101,8 @@ def _parse(path: Path, layout: TextLayout, names: list[str]) -> Any:
 def _refuse_short_rows(path: Path, layout: TextLayout) -> None:
     with path.open(encoding=layout.encoding, errors="replace") as file:
         for number, line in enumerate(file, start=1):
-            count = len(line.split("#")[0].split())
+            cells = split_cells(without_error_cells(line).split("#")[0], layout.delimiter)
+            count = len(cells) if any(cells) else 0
             if number > layout.lines_before_data and 0 < count < layout.column_count:
                 raise InputError(
                     f"{path}, line {number}: {count} values where the other rows have {layout.column_count}. "
@@ -97,20 +113,27 @@ def _refuse_short_rows(path: Path, layout: TextLayout) -> None:
 def _numbers(path: Path, column: Any, layout: TextLayout) -> Array:
     import pandas as pd
 
-    if not pd.api.types.is_numeric_dtype(column):
-        parsed = pd.to_numeric(
-            column.astype(str).str.strip().str.replace(layout.decimal, "."), errors="coerce"
-        )
-        bad = column[parsed.isna() & column.notna()]
-        if len(bad):
-            raise InputError(
-                f"{path}: {column.name} of point {bad.index[0] + 1} is {bad.iloc[0]!r}, which is not a number. "
-                "Mend or remove that row."
+    if pd.api.types.is_numeric_dtype(column):
+        return np.asarray(column, dtype=np.float64)
+    numbers = np.empty(len(column))
+    for position, cell in enumerate(column):
+        try:
+            numbers[position] = (
+                number_of(cell, layout.decimal, grouped=layout.grouped) if isinstance(cell, str) else cell
             )
-        column = parsed
-    return np.asarray(column, dtype=np.float64)
+        except ValueError as error:
+            raise InputError(
+                f"{path}: {column.name} of point {position + 1} is {cell!r}, {error}. Mend or remove that row."
+            ) from None
+    return numbers
 
 
-def _field(column: Any) -> Array:
+def _field(path: Path, column: Any, layout: TextLayout) -> Array:
+    """Text stays text, and so does a column with a number that has two readings."""
     values = np.asarray(column)
-    return np.char.strip(values.astype(str)) if values.dtype == object else values
+    if values.dtype != object:
+        return values
+    try:
+        return _numbers(path, column.map(str, na_action="ignore"), layout)
+    except InputError:
+        return np.char.strip(values.astype(str))

@@ -95,3 +95,32 @@ def test_treescope_stems(data_root):
     sample = dataset[dataset.names.index("tree_3_main_trunk")]
     assert (len(dataset), dataset.task, sample.cloud.normalized) == (11, "inventory", True)
     assert sample.reference.table.dbh_m.tolist() == pytest.approx([0.257])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x,y,dbh\nm,m,mm\n1,2,1234.5",
+        'x,y,dbh_mm\n1,2,"1,234.5"',
+        "x;y;dbh_mm\n1;2;1.234,5",
+        "x;y;dbh_mm\n1;2;1\xa0234,5 mm",
+    ],
+)
+def test_rows_of_units_and_grouped_thousands(plot, text):
+    assert stems_of(plot, text)[0].reference.table.dbh_m.tolist() == pytest.approx([1.2345])
+
+
+def test_a_number_with_two_readings_is_refused(plot):
+    with pytest.raises(InputError, match=r"1\.234 or 1234"):
+        stems_of(plot, 'x,y,dbh_mm\n1,2,"1,234"\n3,4,950')[0]
+
+
+def test_a_row_of_means_is_no_tree(plot):
+    with pytest.warns(TreebenchWarning, match="left out row 3"):
+        table = stems_of(plot, "tree,x,y,dbh_cm\na,1,2,10\nb,3,4,30\nMean,2,3,20")[0].reference.table
+    assert table.dbh_m.tolist() == pytest.approx([0.1, 0.3])
+
+
+def test_a_decimal_comma_does_not_shift_a_row(plot):
+    with pytest.raises(InputError, match="row 2: 5 cells under 4 names"):
+        stems_of(plot, "x,y,dbh_cm,height\n1,2,12,9\n3,4,30,5,")[0]
