@@ -1,5 +1,9 @@
 """Clouds, results, files and datasets. The names in ``__all__`` are public; the rest is private."""
 
+from ._benchmarks.for_instance import ForInstance
+from ._benchmarks.isprs_tls import IsprsTls
+from ._benchmarks.neon import NeonTreeEvaluation
+from ._benchmarks.newfor import Newfor
 from ._cloud import Frame, PointCloud
 from ._collate import Batch, collate
 from ._dataset import Dataset, Sample
@@ -28,9 +32,13 @@ __all__ = [
     "ConfigError",
     "Dataset",
     "FolderDataset",
+    "ForInstance",
     "Frame",
     "InputError",
+    "IsprsTls",
     "Jitter",
+    "NeonTreeEvaluation",
+    "Newfor",
     "Occlude",
     "PointCloud",
     "PointLabels",

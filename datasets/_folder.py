@@ -13,6 +13,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
+from ._benchmarks.sources import how_to_fill
 from ._cloud import PointCloud
 from ._dataset import Dataset, Sample, digest_of
 from ._errors import ConfigError, InputError, TreebenchWarning
@@ -40,6 +41,8 @@ class FolderDataset(Parameters, Dataset):
         root: The folder.
         glob: Which files, relative to ``root``. Only point cloud files count.
         exclude: Globs of files to leave out.
+        splits: A glob for each named part of the set, such as ``{"test": "test/*"}``.
+        split: The part to take. None takes every file.
         label_column: The field that holds the labels: a name, a column number from 1, or -1 for the last.
         labels: The codes of each class, such as ``{"wood": 1, "leaf": [2, 3], "ignore": 0}``.
         class_files: For one file per class, in place of ``labels``: a regular expression per class. Files whose
@@ -63,6 +66,8 @@ class FolderDataset(Parameters, Dataset):
     root: Path
     glob: str = "*"
     exclude: str | tuple[str, ...] = ()
+    splits: dict[str, str] | None = None
+    split: str | None = None
     label_column: int | str | None = None
     labels: dict[str, Codes] | None = None
     class_files: dict[str, re.Pattern[str]] | None = None
@@ -81,6 +86,11 @@ class FolderDataset(Parameters, Dataset):
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "root", self.root.expanduser().absolute())
+        if self.split not in (None, *self._split_names):
+            choices = ", ".join((*self._split_names, "null"))
+            raise ConfigError(
+                f"This dataset has no split '{self.split}'. Set dataset.split to one of: {choices}."
+            )
         by_column = self.labels is not None and self.label_column is not None
         given = [self.class_files, *(getattr(self, kind.key) for kind in _REFERENCE_KINDS)]
         if by_column + sum(each is not None for each in given) != 1:
@@ -184,7 +194,9 @@ class FolderDataset(Parameters, Dataset):
 
     def _list_files(self) -> list[Path]:
         if not self.root.is_dir():
-            raise InputError(f"There is no folder {self.root}. Check data_root or dataset.root.")
+            raise InputError(
+                f"There is no folder {self.root}. Check data_root or dataset.root.{how_to_fill(self.root)}"
+            )
         excluded = (self.exclude,) if isinstance(self.exclude, str) else self.exclude
         try:
             paths = set(self.root.glob(self.glob)).difference(*(self.root.glob(each) for each in excluded))
@@ -198,8 +210,26 @@ class FolderDataset(Parameters, Dataset):
             p for p in paths if p.suffix.lower() in READER_OF_SUFFIX and not p.name.startswith(".")
         )
         if not clouds:
-            raise InputError(f"No point cloud file in {self.root} matches '{self.glob}'. Check dataset.glob.")
+            raise InputError(
+                f"No point cloud file in {self.root} matches '{self.glob}'. Check dataset.glob."
+                f"{how_to_fill(self.root)}"
+            )
+        if self.split is not None and not (clouds := self._in_split(clouds)):
+            raise InputError(
+                f"No point cloud file in {self.root} is of the split '{self.split}'. Check dataset.split."
+            )
         return clouds
+
+    @property
+    def _split_names(self) -> tuple[str, ...]:
+        return tuple(self.splits or ())
+
+    def _in_split(self, clouds: list[Path]) -> list[Path]:
+        assert self.splits is not None and self.split is not None
+        try:
+            return sorted(set(clouds) & set(self.root.glob(self.splits[self.split])))
+        except (ValueError, NotImplementedError) as error:
+            raise ConfigError(f"Give dataset.splits relative to dataset.root: {error}.") from None
 
     def _reference_files(self) -> set[Path]:
         patterns = (
@@ -272,6 +302,7 @@ class FolderDataset(Parameters, Dataset):
             np.concatenate([part.frame.to_source(part.xyz) for part in parts]),
             fields={name: np.concatenate([part.fields[name] for part in parts]) for name in shared},
             units=frame.units,
+            vertical_units=frame.vertical_units,
             up=frame.up,
             crs_wkt=frame.crs_wkt,
             normalized=self.read.normalized,

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ._building import load_dataset, load_method
     from ._catalog import list_configs
+    from ._download import download
+    from ._checking.check import Check, check
     from ._foreign.external import External
     from ._foreign.score import score
     from ._leaderboard import leaderboard
@@ -21,12 +23,15 @@ if TYPE_CHECKING:
     from ._ui import ui
 
 __all__ = [
+    "Check",
     "External",
     "Prediction",
     "Run",
     "Tracking",
     "Training",
     "Tuning",
+    "download",
+    "check",
     "leaderboard",
     "list_configs",
     "load_dataset",
@@ -44,12 +49,15 @@ __all__ = [
 
 # Imported on use, so that `treebench --help` and `treebench list` answer at once.
 _MODULE_OF_NAME = {
+    "Check": "_checking.check",
     "External": "_foreign.external",
     "Prediction": "_predict",
     "Run": "_records",
     "Tracking": "_tracking",
     "Training": "_training.train",
     "Tuning": "_tuning.record",
+    "download": "_download",
+    "check": "_checking.check",
     "leaderboard": "_leaderboard",
     "list_configs": "_catalog",
     "load_dataset": "_building",

@@ -6,11 +6,13 @@ treebench: compare methods for LiDAR scans of trees and plants, then run the bes
 usage: treebench VERB [key=value ...]
 
   run       score methods on a labelled dataset, beside the task's baselines
+  check     describe your files, and find the read.* options that they need
   predict   run a method on your own files
   score     score results that another tool made
   train     fit a method, such as li2021's segment classifier, and store its model
   report    write the results as one HTML file, and the leaderboards as CSV, Markdown and LaTeX
   tune      search a method's parameters, and score the choice on held-out groups
+  download  fetch a shipped set of real scans
   ui        browse the logged runs in MLflow
   list      show the tasks, datasets, methods and experiments
 
@@ -32,7 +34,7 @@ _METHOD_KEYS = """\
   keep_fields=[NAME]    more fields for the method to see"""
 
 _READ_KEYS = """\
-  read.units=m|cm|mm|ft|us_ft  read.up=z|y  read.normalized=true  read.columns=[x,y,z,...]"""
+  read.units=m|dm|cm|mm|ft|us_ft  read.up=z|y  read.normalized=true  read.columns=[x,y,z,...]"""
 
 _FLAGS = """\
   --cfg job             print the composed config and stop
@@ -69,6 +71,14 @@ Writes the task's files into the output folder, for each input.
   scene_methods.leaf_wood=NAME  scene_methods.skeleton=NAME   (default: each task's)
 {_READ_KEYS}
 {_FLAGS}""",
+    "check": f"""\
+usage: treebench check input=FILE_OR_FOLDER [key=value ...]
+
+Describes each cloud: size, spacing, density, units, CRS, fields, duplicates and ground. Says which tasks it
+suits and which reading options it seems to need. Writes nothing.
+
+{_READ_KEYS}
+  --cfg job             print the composed config and stop""",
     "score": f"""\
 usage: treebench score dataset=NAME predictions=FOLDER [name=NAME] [key=value ...]
 
@@ -116,6 +126,14 @@ Searches a method's parameters, scores the choice on held-out groups, and writes
   executor, cache and tracking are as in `treebench run`
 {_READ_KEYS}
 {_FLAGS}""",
+    "download": """\
+usage: treebench download dataset=NAME [data_root=DIR] [mirror=ADDRESS]
+
+Shows the set's licence, then fetches and checks the files that are not there yet. Overwrites nothing.
+Exits with 1 if the set also needs files that cannot be downloaded.
+
+  data_root=DIR         the folder of real scans (default: $TREEBENCH_DATA)
+  mirror=ADDRESS        serves OWNER/REPOSITORY/COMMIT/PATH in place of GitHub""",
     "ui": """\
 usage: treebench ui [output=results] [port=5000] [tracking.uri=URI]
 

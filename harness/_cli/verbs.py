@@ -97,6 +97,37 @@ def tune_verb(arguments: list[str]) -> int:
     return int(failed)
 
 
+def download_verb(arguments: list[str]) -> int:
+    from ...datasets._benchmarks.sources import sources
+    from .._download import download
+
+    if any(word.startswith("dataset.") for word in arguments):
+        raise ConfigError(
+            "`treebench download` takes no dataset.KEY. It fetches the whole set into data_root."
+        )
+    incomplete = False
+    for config in _configs("download", arguments):
+        if "dataset" not in config:
+            raise ConfigError("Give dataset=NAME. `treebench list` shows the choices.")
+        config["dataset"] = config["dataset"]["name"]
+        folder = _call(download, config)
+        source = sources()[config["dataset"]]
+        print(f"{folder} holds the {len(source.files)} published files of {source.name}.")
+        incomplete |= bool(source.unavailable)
+    return int(incomplete)
+
+
+def check_verb(arguments: list[str]) -> int:
+    from .._checking.check import check
+
+    failed = False
+    for config in _configs("check", arguments):
+        for each in _call(check, config):
+            failed |= bool(each.error)
+            print(f"{each}\n", file=sys.stderr if each.error else sys.stdout)
+    return int(failed)
+
+
 def ui_verb(arguments: list[str]) -> int:
     from .._ui import ui
 
