@@ -11,10 +11,10 @@ from ._arrays import Array, Floats, Ints
 from ._errors import InputError
 from ._parameters import Parameters
 
-Units = Literal["m", "cm", "mm", "ft", "us_ft"]
+Units = Literal["m", "dm", "cm", "mm", "ft", "us_ft"]
 UpAxis = Literal["z", "y"]
 
-METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "us_ft": 1200 / 3937}
+METRES_PER_UNIT = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "us_ft": 1200 / 3937}
 
 # Rounding to 0.1 micrometre removes the float noise of a large offset, so that a translated
 # cloud has the same local coordinates and its distance ties break the same way.
@@ -23,26 +23,35 @@ _LOCAL_DECIMALS = 7
 
 @dataclass(frozen=True, kw_only=True)
 class Frame(Parameters):
-    """Maps a file's coordinates to local ones: metres, z up, relative to ``origin_m``."""
+    """Maps a file's coordinates to local ones: metres, z up, relative to ``origin_m``.
+
+    ``vertical_units`` are those of the up axis, if they differ from ``units``.
+    """
 
     origin_m: tuple[float, float, float] = (0.0, 0.0, 0.0)
     units: Units = "m"
+    vertical_units: Units | None = None
     up: UpAxis = "z"
     crs_wkt: str | None = None
 
+    def _metres_per_unit(self) -> Floats:
+        """Along the local x, y and z."""
+        return np.array(
+            [METRES_PER_UNIT[u] for u in (self.units, self.units, self.vertical_units or self.units)]
+        )
+
     def to_local(self, coordinates: ArrayLike) -> Floats:
         """(n, 3) coordinates of the file, as local ones."""
-        xyz = np.asarray(coordinates, dtype=np.float64) * METRES_PER_UNIT[self.units]
+        xyz = np.asarray(coordinates, dtype=np.float64)
         if self.up == "y":
             xyz = xyz[:, [0, 2, 1]] * [1, -1, 1]
+        xyz = xyz * self._metres_per_unit()
         xyz -= self.origin_m
         return xyz
 
     def to_source(self, xyz: ArrayLike) -> Floats:
         """(n, 3) local coordinates, in the file's own frame and units."""
-        coordinates: Floats = (np.asarray(xyz, dtype=np.float64) + self.origin_m) / METRES_PER_UNIT[
-            self.units
-        ]
+        coordinates: Floats = (np.asarray(xyz, dtype=np.float64) + self.origin_m) / self._metres_per_unit()
         return coordinates[:, [0, 2, 1]] * [1, 1, -1] if self.up == "y" else coordinates
 
 
@@ -78,12 +87,13 @@ class PointCloud:
         *,
         fields: Mapping[str, Array] | None = None,
         units: Units = "m",
+        vertical_units: Units | None = None,
         up: UpAxis = "z",
         crs_wkt: str | None = None,
         normalized: bool = False,
     ) -> Self:
         """Builds a cloud from coordinates as a file holds them. The origin is the median x, y and lowest z."""
-        frame = Frame(units=units, up=up, crs_wkt=crs_wkt)
+        frame = Frame(units=units, vertical_units=vertical_units, up=up, crs_wkt=crs_wkt)
         xyz = frame.to_local(_checked_coordinates(coordinates))
         if len(xyz):
             x, y = (float(np.quantile(xyz[:, axis], 0.5, method="lower")) for axis in (0, 1))

@@ -8,9 +8,10 @@ from pathlib import Path
 
 import laspy
 import numpy as np
+import pyproj
 
 from .._arrays import Array, Floats
-from .._cloud import PointCloud
+from .._cloud import METRES_PER_UNIT, PointCloud
 from .._errors import TreebenchWarning
 from .atomic import atomic_path
 from .reading import Scan
@@ -59,9 +60,7 @@ def _new_record(cloud: PointCloud) -> laspy.LasData:
         header.offsets = np.round((coordinates.min(axis=0) + coordinates.max(axis=0)) / 2)
         header.scales = _scales(coordinates - header.offsets)
     if cloud.frame.crs_wkt:
-        import pyproj
-
-        header.add_crs(pyproj.CRS.from_wkt(cloud.frame.crs_wkt))
+        header.add_crs(_crs(cloud.frame.crs_wkt, cloud.frame.vertical_units))
     las = laspy.LasData(header, laspy.ScaleAwarePointRecord.zeros(len(cloud), header=header))
     las.x, las.y, las.z = coordinates.T
     las.return_number[:] = las.number_of_returns[:] = 1
@@ -73,6 +72,16 @@ def _new_record(cloud: PointCloud) -> laspy.LasData:
         else:
             _add_dimension(las, _free_name(las, name), values)
     return las
+
+
+def _crs(wkt: str, vertical_units: str | None) -> pyproj.CRS:
+    """A vertical unit that the source stated apart from its CRS becomes part of it."""
+    crs = pyproj.CRS.from_wkt(wkt)
+    if vertical_units is None or len(crs.axis_info) > 2:
+        return crs
+    unit = f'UNIT["{vertical_units}",{METRES_PER_UNIT[vertical_units]}]'
+    vertical = f'VERT_CS["unknown",VERT_DATUM["unknown",2005],{unit},AXIS["Up",UP]]'
+    return pyproj.crs.CompoundCRS(crs.name, [crs, vertical])
 
 
 def _scales(centred: Floats) -> Floats:
@@ -109,6 +118,12 @@ def _free_name(las: laspy.LasData, name: str) -> str:
 
 def _add_dimension(las: laspy.LasData, name: str, values: Array) -> None:
     values = values.astype(np.uint8) if values.dtype == bool else values
+    values = values.astype(np.float32) if values.dtype == np.float16 else values
+    values = values[:, 0] if values.shape[1:] == (1,) else values
+    if values.ndim == 2 and values.shape[1] > 3 and values.dtype != np.uint8:  # LAS holds at most triples
+        for column in range(values.shape[1]):
+            _add_dimension(las, _free_name(las, f"{name}_{column}"), values[:, column])
+        return
     width = "" if values.ndim == 1 else values.shape[1]
     las.add_extra_dim(laspy.ExtraBytesParams(name=name, type=f"{width}{values.dtype.str[1:]}"))
     las[name] = values

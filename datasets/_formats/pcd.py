@@ -1,24 +1,26 @@
 """Reads the Point Cloud Library's format, as text, binary or compressed."""
 
 import struct
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from .._arrays import Array
 from .._errors import InputError
+from .limits import check_claim, check_limit
 from .records import FilePoints, ReadOptions
 
 _SHIFT_OF_COLOUR = {"red": 16, "green": 8, "blue": 0}
+_HEADER_LINES = 10
+_BEST_LZF_RATIO = 100
 
 
 def read_pcd(path: Path, options: ReadOptions) -> FilePoints:
     import pypcd4
 
-    try:
-        file = pypcd4.PointCloud.from_path(path)
-    except (ValueError, KeyError, IndexError, TypeError, RuntimeError, struct.error) as error:
-        raise InputError(f"{path} cannot be read as PCD ({error!r}). Export it again.") from error
+    _check_header(path, options)
+    file = pypcd4.PointCloud.from_path(path)
     records = np.atleast_1d(file.pc_data)
     if len(records) != file.metadata.points:
         raise InputError(
@@ -37,6 +39,33 @@ def read_pcd(path: Path, options: ReadOptions) -> FilePoints:
         if name in fields and fields[name].shape == (len(records),) and fields[name].itemsize == 4:
             fields |= _unpacked_colours(fields.pop(name), with_alpha=name == "rgba")
     return FilePoints(coordinates, fields)
+
+
+def _check_header(path: Path, options: ReadOptions) -> None:
+    """pypcd4 allocates whatever the header claims."""
+    import pypcd4
+
+    with path.open("rb") as file:
+        lines = []
+        stripped = (line.decode().strip() for line in file)
+        for line in islice((line for line in stripped if line and line[0] != "#"), _HEADER_LINES):
+            lines.append(line)
+            if line.startswith("DATA"):
+                break
+        header = pypcd4.MetaData.parse_header(lines)
+        room = path.stat().st_size - file.tell()
+        row_bytes = sum(size * count for size, count in zip(header.size, header.count, strict=True))
+        if header.data == pypcd4.Encoding.ASCII:
+            row_bytes = sum(header.count)
+        elif header.data != pypcd4.Encoding.BINARY and header.points:
+            packed, unpacked = struct.unpack("<II", file.read(8))
+            if packed > room or unpacked > packed * _BEST_LZF_RATIO:
+                raise ValueError("its compressed data is damaged or cut off")
+            room = unpacked
+    if not header.points:
+        raise InputError(f"{path} holds no points. Export it again.")
+    check_claim(path, header.points, room // row_bytes)
+    check_limit(path, header.points, options)
 
 
 def _unpacked_colours(packed: Array, *, with_alpha: bool) -> dict[str, Array]:

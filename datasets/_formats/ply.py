@@ -6,12 +6,15 @@ import numpy as np
 
 from .._arrays import Array
 from .._errors import InputError
+from .limits import check_claim, check_limit
 from .records import FilePoints, ReadOptions
 
 _COLOURS = ("red", "green", "blue", "alpha")
+_HEADER_BYTES = 1 << 16
 
 
 def read_ply(path: Path, options: ReadOptions) -> FilePoints:
+    _check_header(path, options)
     properties = _vertex_properties(path)
     # CloudCompare puts `scalar_` before a field's name.
     plain = [name.lower().removeprefix("scalar_") for name in properties]
@@ -26,6 +29,15 @@ def read_ply(path: Path, options: ReadOptions) -> FilePoints:
         if name in fields and fields[name].dtype == np.uint8:
             fields[name] = fields[name].astype(np.uint16) * 257  # 16 bits, as LAS has them
     return FilePoints(coordinates, fields)
+
+
+def _check_header(path: Path, options: ReadOptions) -> None:
+    with path.open("rb") as file:
+        header = file.read(_HEADER_BYTES).partition(b"end_header")[0]
+    for words in map(bytes.split, header.splitlines()):
+        if words[:2] == [b"element", b"vertex"]:
+            check_claim(path, int(words[2]), path.stat().st_size // 3)
+            check_limit(path, int(words[2]), options)
 
 
 def _vertex_properties(path: Path) -> dict[str, Array]:

@@ -2,7 +2,7 @@
 
 import importlib
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,6 +10,9 @@ import numpy as np
 
 from .._cloud import PointCloud
 from .._errors import InputError, TreebenchWarning
+from .crs import frame_of
+from .damage import damage_reported
+from .limits import check_limit, check_line_limit
 from .records import FilePoints, ReadOptions
 
 if TYPE_CHECKING:
@@ -21,7 +24,13 @@ READER_OF_SUFFIX = {
     **dict.fromkeys((".txt", ".xyz", ".csv", ".tsv", ".asc"), "text"),
     ".pcd": "pcd",
     ".ply": "ply",
+    ".pts": "pts",
+    ".ptx": "ptx",
+    ".e57": "e57",
+    **dict.fromkeys((".npy", ".npz"), "arrays"),
 }
+_READERS_WITH_COLUMNS = ("text", "pts", "arrays")
+_LARGEST_COORDINATE = 1e12  # a hundred times the Earth in millimetres
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +50,17 @@ def read_scan(path: Path, options: ReadOptions) -> Scan:
     points = _finite_points(path, read_points(path, options))
     if not len(points.coordinates):
         raise InputError(f"{path} holds no points. Export it again.")
+    if (largest := max(points.coordinates.max(), -points.coordinates.min())) > _LARGEST_COORDINATE:
+        raise InputError(f"{path} has a coordinate of {largest:.3g}. Remove such points, or copy it again.")
+    with damage_reported(path):
+        frame = frame_of(path, points, options)
     cloud = PointCloud.from_coordinates(
         points.coordinates,
         fields=points.fields,
-        units=options.units or "m",
+        units=frame.units,
+        vertical_units=frame.vertical_units,
         up=options.up,
-        crs_wkt=points.crs_wkt,
+        crs_wkt=frame.crs_wkt,
         normalized=options.normalized,
     )
     return Scan(cloud, points.las)
@@ -61,10 +75,16 @@ def read_points(path: Path, options: ReadOptions) -> FilePoints:
             f"{path}: cannot read '{path.suffix}' files. Export it as one of {', '.join(READER_OF_SUFFIX)}."
         )
     reader = getattr(importlib.import_module(f".{name}", __package__), f"read_{name}")
-    try:
+    if options.columns and name not in _READERS_WITH_COLUMNS:
+        message = f"{path}: read.columns is ignored, since a {path.suffix} file names its own fields."
+        warnings.warn(message, TreebenchWarning, stacklevel=2)
+    with damage_reported(path):
+        if not path.stat().st_size:
+            raise InputError(f"{path} is empty (0 bytes). Copy or export it again.")
+        if name == "text":
+            check_line_limit(path, options)
         points: FilePoints = reader(path, options)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
+    check_limit(path, len(points.coordinates), options)
     return points
 
 
@@ -75,4 +95,4 @@ def _finite_points(path: Path, points: FilePoints) -> FilePoints:
     message = f"{path}: left out {(~finite).sum():,} of {finite.size:,} points that lack a finite x, y or z."
     warnings.warn(message, TreebenchWarning, stacklevel=2)
     fields = {name: values[finite] for name, values in points.fields.items()}
-    return FilePoints(points.coordinates[finite], fields, points.crs_wkt)
+    return replace(points, coordinates=points.coordinates[finite], fields=fields, las=None)

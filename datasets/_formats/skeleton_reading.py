@@ -12,6 +12,7 @@ from .._branches import orders_by_length, orders_from_steps
 from .._cloud import METRES_PER_UNIT, Frame
 from .._errors import InputError
 from .._skeleton import Skeleton
+from .damage import damage_reported
 from .sheets import read_sheet
 from .text_layout import detect_encoding
 
@@ -23,10 +24,8 @@ def read_skeleton(path: Path, frame: Frame) -> Skeleton:
     reader = _READER_OF_SUFFIX.get(path.suffix.lower())
     if reader is None:
         raise InputError(f"{path}: cannot read this skeleton. Give one of {', '.join(_READER_OF_SUFFIX)}.")
-    try:
+    with damage_reported(path):
         skeleton = reader(path, frame)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror or error}. Check the path.") from error
     if not (skeleton.parent >= 0).any():
         raise InputError(f"{path} holds no edge of a skeleton. Export it again.")
     return skeleton

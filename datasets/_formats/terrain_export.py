@@ -14,8 +14,9 @@ def write_terrain(path: Path, terrain: Terrain, frame: Frame) -> None:
     """Each node is the centre of a pixel. If y is up, the map's axes are the file's x and z."""
     import rasterio
 
-    metres = METRES_PER_UNIT[frame.units]
-    heights, cell = (terrain.z + frame.origin_m[2]) / metres, terrain.cell_m / metres
+    vertical_units = frame.vertical_units or frame.units
+    heights = (terrain.z + frame.origin_m[2]) / METRES_PER_UNIT[vertical_units]
+    cell = terrain.cell_m / METRES_PER_UNIT[frame.units]
     rows, columns = heights.shape
     ends = local_to_plan(frame, terrain.corner_xy + np.array([[0, 0], [0, (rows - 1) * terrain.cell_m]]))
     west, north = ends[0, 0] - cell / 2, ends[:, 1].max() + cell / 2
@@ -31,4 +32,4 @@ def write_terrain(path: Path, terrain: Terrain, frame: Frame) -> None:
     }
     with atomic_path(path) as partial, rasterio.open(partial, "w", **profile) as raster:
         raster.write(heights[::-1] if frame.up == "z" else heights, 1)
-        raster.units = (frame.units,)
+        raster.units = (vertical_units,)

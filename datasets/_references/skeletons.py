@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from pydantic import PositiveFloat
 
 from .._cloud import PointCloud
 from .._errors import InputError
@@ -20,7 +19,6 @@ class Skeletons(ReferenceKind):
     Attributes:
         centred: Its coordinates count from the mean of the cloud.
         clip_below_cloud: What lies below the cloud's lowest point is cut off.
-        scale: Multiplies cloud and skeleton, for models in a unit of their own.
     """
 
     key = "skeletons"
@@ -29,7 +27,6 @@ class Skeletons(ReferenceKind):
     file: str
     centred: bool = False
     clip_below_cloud: bool = False
-    scale: PositiveFloat = 1.0
 
     @property
     def file_templates(self) -> tuple[str, ...]:
@@ -50,11 +47,7 @@ class Skeletons(ReferenceKind):
             )
         if self.clip_below_cloud:
             skeleton = _above(skeleton, low[2])
-        x, y, z = (self.scale * each for each in cloud.frame.origin_m)
-        return (
-            replace(cloud, xyz=cloud.xyz * self.scale, frame=replace(cloud.frame, origin_m=(x, y, z))),
-            replace(skeleton, xyz=skeleton.xyz * self.scale, radius_m=skeleton.radius_m * self.scale),
-        )
+        return cloud, skeleton
 
 
 def _above(skeleton: Skeleton, floor_z: float) -> Skeleton:

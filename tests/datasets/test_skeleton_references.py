@@ -13,10 +13,12 @@ FORKED = {
 }
 
 
-def load(folder, suffix, text, **options):
+def load(folder, suffix, text, units=None, **options):
     np.savetxt(folder / "a.xyz", CLOUD)
     (folder / f"a.{suffix}").write_text(text)
-    return FolderDataset(root=folder, skeletons={"file": "{name}." + suffix, **options})[0]
+    return FolderDataset(
+        root=folder, read={"units": units}, skeletons={"file": "{name}." + suffix, **options}
+    )[0]
 
 
 @pytest.mark.parametrize("suffix", FORKED)
@@ -27,10 +29,11 @@ def test_each_format_gives_the_same_branches(tmp_path, suffix):
     )
 
 
-def test_clipping_and_scale(tmp_path):
-    sample = load(tmp_path, "csv", FORKED["csv"], clip_below_cloud=True, scale=0.1)
+def test_clipping_and_units(tmp_path):
+    sample = load(tmp_path, "csv", FORKED["csv"], clip_below_cloud=True, units="dm")
     assert branch_table(sample.reference)["length_m"].tolist() == pytest.approx([0.3, 0.1])
     assert np.ptp(sample.cloud.xyz[:, 2]) == pytest.approx(0.3)
+    np.testing.assert_allclose(sample.cloud.frame.to_source(sample.cloud.xyz), CLOUD, atol=1e-6)
 
 
 def test_centred(tmp_path):
