@@ -14,6 +14,7 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from ..datasets import ConfigError
+from ..datasets._benchmarks.sources import how_to_get
 from ..datasets._parameters import parameters_of
 from ..methods import Model
 from ..methods._method import Predictor
@@ -87,7 +88,7 @@ def escaped(text: str) -> str:
 def resolved(config: Config, data_root: str | Path | None) -> Config:
     data_root = data_root or os.environ.get("TREEBENCH_DATA")
     if not data_root and "${data_root}" in str(config):
-        raise ConfigError(NO_DATA_ROOT)
+        raise ConfigError(NO_DATA_ROOT + how_to_get(str(config.get("name"))))
     try:
         whole = OmegaConf.create({"data_root": escaped(str(data_root)), "part": config})
         return dict(OmegaConf.to_container(whole.part, resolve=True))  # type: ignore[arg-type]

@@ -82,15 +82,13 @@ class Sheet:
 def read_sheet(path: Path, headings: Sequence[str] = (), worksheet: str | None = None) -> Sheet:
     """Some ``headings`` that it is likely to have tell the row of column names from titles above it."""
     suffix = path.suffix.lower()
-    try:
+    with damage_reported(path):
         if suffix in _DELIMITED:
             return _read_delimited(path, headings)
         if suffix in _WORKBOOKS:
             return _read_workbook(path, headings, worksheet)
         if suffix in _GEOJSON:
             return _read_geojson(path)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror or error}. Check the path.") from error
     known = ", ".join((*_DELIMITED, *_WORKBOOKS, *_GEOJSON))
     raise InputError(f"{path}: cannot read this sheet. Export it as one of {known}.")
 

@@ -11,6 +11,7 @@ from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
 from ...datasets import ConfigError
+from ...datasets._benchmarks.sources import how_to_get
 from .._catalog import choices_hint, config_names, shipped_config
 from .._configs import NO_DATA_ROOT, Config, escaped, find_config, flattened, read_config_file
 from .experiments import listed_jobs, read_experiment
@@ -113,7 +114,7 @@ def _resolve(config: DictConfig) -> Config:
         del config["hydra"]
         config.pop("about", None)
     if config.get("data_root", "") is None and "${data_root}" in str(config):
-        raise ConfigError(NO_DATA_ROOT)
+        raise ConfigError(NO_DATA_ROOT + how_to_get(str(OmegaConf.select(config, "dataset.name"))))
     for key in ("read", "transforms", "tracking", "format"):
         if key in config and not isinstance(config[key], DictConfig):
             raise ConfigError(
