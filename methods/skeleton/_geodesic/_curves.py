@@ -4,7 +4,7 @@ import numpy as np
 
 from ....datasets._arrays import Floats, Ints
 
-_ROBUST_ROUNDS = 3
+_ROBUST_ROUNDS = 2
 
 
 def lengths_along(xyz: Floats) -> Floats:
@@ -20,7 +20,8 @@ def local_fit(place: Floats, values: Floats, weight: Floats, at: Floats, width: 
     powers = np.arange(degree + 1)
     normal = np.stack([term.sum(axis=1) for term in terms], axis=1)[:, powers + powers[:, None]]
     normal[:, powers[1:], powers[1:]] += 1e-9 * normal[:, :1, 0]
-    moments = np.stack([np.einsum("an,nd->ad", term, values) for term in terms[: degree + 1]], axis=1)
+    columns = np.ascontiguousarray(values.T)
+    moments = np.stack([np.einsum("an,dn->ad", term, columns) for term in terms[: degree + 1]], axis=1)
     fitted: Floats = np.linalg.solve(normal, moments)[:, 0]
     return fitted
 

@@ -20,6 +20,7 @@ _BACKWARD_STEPS = 12
 _BACKWARD_COST = 0.3
 _PULLING_POINTS = 12
 # Lengths are in point spacings.
+_MOST_NOISE = 0.8
 _STEP = 1.3
 _STIFFNESS = 16.0
 _STRAY = 1.6
@@ -29,11 +30,15 @@ _ON_AXIS = 1.5
 
 
 def is_foliage(surface: Surface, tubes: Tubes) -> bool:
-    """Whether the points fill volumes, and many lie on no tube. Dense bare twigs do only the first."""
+    """Whether the points fill volumes, and many lie on no tube.
+
+    Dense bare twigs do only the first. Bare wood does both if its noise is as wide as the point spacing.
+    """
     return bool(
         len(surface.xyz) >= _FEWEST_POINTS
         and tubes.starts[1] >= _FEWEST_ON_ROUTE
         and surface.is_diffuse
+        and tubes.noise_m < _MOST_NOISE * surface.spacing_m
         and np.mean(tubes.nodes.of_point >= 0) < _MOST_EXPLAINED_SHARE
     )
 

@@ -18,7 +18,7 @@ _PRUNING_ROUNDS = 3
 class GeodesicSlices(SkeletonMethod):
     """Slices a tree by distance along its surface, so that level and hanging branches are cut across too.
 
-    The result is always one tree, rooted at the bottom of the cloud. Where foliage or noise hides the twigs,
+    The result is always one tree, rooted at the bottom of the cloud. Where foliage hides the twigs,
     it holds only the stem and the limbs that carry much of the crown.
 
     Attributes:

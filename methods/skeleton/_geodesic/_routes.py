@@ -20,7 +20,7 @@ _BARK_DEPTH = 1.6
 _LONGEST_LEAP = 12.0
 _NEIGHBOURS = 16
 _LEAP_COST = 1.5
-_LEAST_SHARE = 0.007
+_LEAST_SHARE = 0.008
 
 
 class Route(NamedTuple):
