@@ -4,4 +4,5 @@ _target_: treebench.datasets.FolderDataset
 root: ${data_root}/skeleton/vezy_branches
 glob: "*.asc"
 skeletons:
-  file: corrected/{name}.csv
+  file: corrected/{name}.mtg
+  centred: true

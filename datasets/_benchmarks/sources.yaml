@@ -325,7 +325,6 @@ sets:
     folder: skeleton/vezy_branches
     credit: Burel and Vezy 2020
     licence: not stated
-    unavailable: [corrected/A1B2.csv, corrected/A2B3.csv, corrected/A4B6.csv]
     pins:
     - repository: VEZY/manual-vs-auto-tree-reconstruction
       commit: 97c1a00d80266e1538975563d269192a81662a5b

@@ -14,6 +14,7 @@ import numpy as np
 
 from .._arrays import Array, Bools, Floats
 from .._errors import InputError, TreebenchWarning
+from .damage import damage_reported
 from .headings import heading_row, split_unit, with_units_row
 from .numerals import number_of, plain_text, proven_marks
 from .text_layout import detect_encoding

@@ -34,7 +34,8 @@ _METHOD_KEYS = """\
   keep_fields=[NAME]    more fields for the method to see"""
 
 _READ_KEYS = """\
-  read.units=m|dm|cm|mm|ft|us_ft  read.up=z|y  read.normalized=true  read.columns=[x,y,z,...]"""
+  read.units=m|dm|cm|mm|ft|us_ft  read.up=z|y  read.normalized=true  read.columns=[x,y,z,...]
+  read.max_points=200000000"""
 
 _FLAGS = """\
   --cfg job             print the composed config and stop
