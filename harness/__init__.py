@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ._building import load_dataset, load_method
     from ._catalog import list_configs
-    from ._download import download
     from ._checking.check import Check, check
+    from ._download import download
     from ._foreign.external import External
     from ._foreign.score import score
     from ._leaderboard import leaderboard
@@ -30,8 +30,8 @@ __all__ = [
     "Tracking",
     "Training",
     "Tuning",
-    "download",
     "check",
+    "download",
     "leaderboard",
     "list_configs",
     "load_dataset",

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..datasets import Dataset, InputError, PointCloud, Result, Sample, transformed
-from ..datasets._arrays import Ints
+from ..datasets import Dataset, InputError, PointCloud, PointLabels, Result, Sample, Trees, transformed
+from ..datasets._arrays import Bools, Ints
 from ..datasets._las_classes import CLASSES_OF_FLAG, class_flag
+from ._checking.strays import far_outliers
 from ._tasks.task import Task
 
 
@@ -17,7 +18,8 @@ class Blinding:
     """Drops labels and colours, and shuffles: reference files are often sorted by class.
 
     A task that lists ``ground`` or ``noise`` among its ``input_fields`` gets them as booleans from the LAS
-    classification, which itself stays hidden.
+    classification, which itself stays hidden. Far outliers are withheld, and so is noise where the task has
+    no flag for it: they come back as leaf, or as part of no tree.
     """
 
     task: Task
@@ -43,18 +45,35 @@ class Blinding:
         fields = {name: values for name, values in usual.items() if (values != values[:1]).any()}
         fields |= {name: flag for name, flag in flags.items() if flag is not None}
         fields |= {name: cloud.fields[name_of[name.lower()]] for name in self.keep_fields}
-        order = np.random.default_rng(self.seed).permutation(len(cloud))
+        order = np.random.default_rng(self.seed).permutation(np.flatnonzero(~self._withheld(cloud)))
         return replace(cloud, fields=fields).select_points(order), order
 
     def restore(self, result: Result, cloud: PointCloud, order: Ints) -> Result:
-        self.task.check(result, cloud)
-        inverse = np.empty_like(order)
-        inverse[order] = np.arange(len(order))
-        return result.select_points(inverse)
+        self.task.check(result, cloud.select_points(order))
+
+        def in_place(values: Ints) -> Ints:
+            restored = np.zeros(len(cloud), dtype=values.dtype)
+            restored[order] = values
+            return restored
+
+        if isinstance(result, PointLabels):
+            return replace(result, labels=in_place(result.labels))
+        if isinstance(result, Trees) and result.tree_id is not None:
+            return replace(result, tree_id=in_place(result.tree_id))
+        return result
 
     def training_set(self, dataset: Dataset) -> Sequence[Sample]:
         """Clouds as ``predict`` will see them, so that nothing is learned that it will not have."""
         return transformed(dataset, [self._hide_sample])  # type: ignore[return-value]
+
+    def _withheld(self, cloud: PointCloud) -> Bools:
+        noise = None if "noise" in self.task.input_fields else class_flag(cloud, "noise")
+        # Where most points have a noise class, the field holds some other code.
+        if noise is None or noise.mean() > 0.5:
+            return far_outliers(cloud.xyz)
+        withheld = noise.copy()
+        withheld[~noise] = far_outliers(cloud.xyz[~noise])
+        return withheld
 
     def _hide_sample(self, sample: Sample, random: np.random.Generator) -> Sample:
         cloud, order = self.hide(sample.cloud)

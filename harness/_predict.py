@@ -163,7 +163,7 @@ def _predict_file(
 ) -> Prediction:
     task = blinding.task
     scan = read_scan(path, read)
-    task.warn_of_implausible_size(scan.cloud, str(path))
+    task.warn_of_faults(scan.cloud, str(path))
     result = blinding.predict(method, scan.cloud)
     receipt = {
         "format_version": _RECEIPT_VERSION,

@@ -134,7 +134,7 @@ def require_a_usable_sample(data: LabelledData, blinding: Blinding) -> None:
             errors.append(error)
         else:
             # One sample speaks for all, since they share their reading options.
-            blinding.task.warn_of_implausible_size(sample.cloud, f"'{sample.name}' of '{data.name}'")
+            blinding.task.warn_of_faults(sample.cloud, f"'{sample.name}' of '{data.name}'")
             return
     first = errors[0]
     raise InputError(f"No sample of '{data.name}' can be scored. The first: {reason(first)}") from first

@@ -11,6 +11,7 @@ import numpy as np
 from ...datasets import InputError, PointCloud, Result, Sample
 from ...datasets._formats.reading import Scan
 from ...datasets._parameters import Parameters
+from .._checking.diagnoses import Diagnosis
 from .._console import warn
 
 if TYPE_CHECKING:
@@ -80,10 +81,23 @@ class Task(Parameters, ABC):
         """Names how predictions are matched to this reference. Scores of different protocols do not compare."""
         return "per point"
 
-    def warn_of_implausible_size(self, cloud: PointCloud, source: str) -> None:
+    def warn_of_faults(self, cloud: PointCloud, source: str) -> None:
+        """Of whatever would spoil a result silently."""
+        if not len(cloud):
+            return
+        self._warn_of_implausible_size(cloud, source)
+        diagnosis = Diagnosis(cloud)
+        # A cloud on its side has neither heights nor ground, and one setting mends both.
+        posture = diagnosis.wrong_axis()
+        if posture is None and "ground" in self.input_fields:
+            posture = diagnosis.elevation_as_height() or diagnosis.missing_ground()
+        for finding in filter(None, (posture, diagnosis.outliers())):
+            warn(f"{source} {finding}")
+
+    def _warn_of_implausible_size(self, cloud: PointCloud, source: str) -> None:
         """Most files do not state their units, and lengths in the wrong ones spoil a result silently."""
         # Percentiles pass over stray echoes from the sky.
-        if not len(cloud) or np.ptp(np.percentile(cloud.xyz[:, 2], [1, 99])) <= self.max_height_m:
+        if np.ptp(np.percentile(cloud.xyz[:, 2], [1, 99])) <= self.max_height_m:
             return
         width_m, depth_m, height_m = np.ptp(cloud.xyz, axis=0)
         warn(

@@ -1,0 +1,1 @@
+"""`treebench check`, and the diagnoses that `predict` and `run` share with it."""

@@ -1,0 +1,141 @@
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from treebench.datasets import InputError, PointCloud, PointLabels, TreebenchWarning
+from treebench.harness import check, predict
+from treebench.harness._blinding import Blinding
+from treebench.harness._building import build_task
+from treebench.harness._cli import main
+
+
+def tree(count=4000):
+    """10 m tall: a thin stem under a ball of foliage 6 m wide."""
+    random = np.random.default_rng(0)
+    angle = random.uniform(0, 2 * np.pi, count // 4)
+    stem = np.c_[0.1 * np.cos(angle), 0.1 * np.sin(angle), np.linspace(0, 6, len(angle))]
+    crown = random.normal(size=(count - len(stem), 3))
+    crown *= 3 * random.random((len(crown), 1)) ** (1 / 3) / np.linalg.norm(crown, axis=1, keepdims=True)
+    return np.vstack([stem, np.add(crown, [0, 0, 7])])
+
+
+def stand():
+    return np.vstack([np.add(tree(1000), [x, y, 0]) for x in range(3, 30, 8) for y in range(3, 30, 8)])
+
+
+def plot(slope=0.0):
+    x, y = np.mgrid[0:30:0.25, 0:30:0.25].reshape(2, -1)
+    xyz = np.vstack([np.c_[x, y, 0 * x], stand()])
+    return xyz + slope * xyz[:, :1] * [0, 0, 1]
+
+
+def y_up(xyz):
+    return xyz[:, [0, 2, 1]] * [1, 1, -1]
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(xyz, name="scan.xyz"):
+        np.savetxt(tmp_path / name, xyz, fmt="%.4f")
+        return tmp_path / name
+
+    return save
+
+
+def test_a_grid_has_its_known_measures(saved):
+    x, y = np.mgrid[0:100, 0:50].reshape(2, -1) / 10
+    grid = np.c_[x, y, 0 * x]
+    (found,) = check(input=saved(np.vstack([grid, grid[::100]])))
+    assert (found.points, found.duplicates, found.ground) == (5050, 50, "unclassified")
+    assert found.size_m == pytest.approx((9.9, 4.9, 0))
+    assert found.spacing_m == pytest.approx(0.1)
+    assert found.points_per_m2 == pytest.approx(100, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("xyz", "read", "task"),
+    [
+        (tree(), {}, "leaf_wood"),
+        (y_up(tree()), {"up": "y"}, "leaf_wood"),
+        (y_up(tree()) * 1000, {"up": "y", "units": "mm"}, "leaf_wood"),
+        (np.add(plot(0.4), [5e5, 6e6, 900]), {}, "crowns"),
+        (y_up(plot()), {"up": "y"}, "crowns"),
+    ],
+)
+def test_the_options_that_a_file_needs_are_found(saved, xyz, read, task):
+    (found,) = check(input=saved(xyz))
+    assert (found.read, found.tasks[0], len(found.warnings)) == (read, task, len(read))
+    assert check(input=found.input, read=found.read)[0].warnings == ()
+
+
+def test_the_command_prints_options_and_goes_on_after_a_bad_file(saved, tmp_path, capsys):
+    saved(y_up(tree()) * 1000, "树 [1].xyz")
+    saved([[1, 2, 3]], "one.xyz")
+    (tmp_path / "empty.laz").touch()
+    assert main(["check", f"input={tmp_path}"]) == 1
+    printed = capsys.readouterr()
+    assert "read.units=mm read.up=y" in printed.out
+    assert "no task" in printed.out
+    assert "empty.laz" in printed.err
+    with pytest.raises(InputError, match="empty"):
+        check(input=tmp_path / "empty.laz")
+
+
+@pytest.mark.parametrize(
+    ("xyz", "normalized", "message"),
+    [
+        (y_up(plot()), False, "read.up=y"),
+        (np.add(plot(), [0, 0, 900]), True, "900.0 m.*read.normalized=false"),
+        (plot(0.3), True, "from zero.*read.normalized=false"),
+        (stand(), False, "no ground.*read.normalized=true"),
+        (np.vstack([plot(), [[5, 5, 510]]]), False, "outliers: 1 of .* 500 m"),
+    ],
+)
+def test_predict_warns(saved, tmp_path, xyz, normalized, message):
+    with pytest.warns(TreebenchWarning, match=f"scan.xyz .*{message}"):
+        predict(
+            task="crowns",
+            method="watershed",
+            input=saved(xyz),
+            output=tmp_path / "out",
+            read={"normalized": normalized},
+            pictures=0,
+        )
+
+
+@pytest.mark.parametrize(
+    ("task", "xyz", "normalized"),
+    [("leaf_wood", tree(), False), ("crowns", plot(0.5), False), ("inventory", stand(), True)],
+)
+def test_a_sound_cloud_gets_no_warning(task, xyz, normalized):
+    with warnings.catch_warnings(action="error"):
+        build_task(task).instance.warn_of_faults(PointCloud(xyz, normalized=normalized), "scan")
+
+
+def test_withheld_points_come_back_in_place_as_leaf():
+    class AllWood:
+        def predict(self, cloud):
+            return PointLabels(np.ones(len(cloud)))
+
+    cloud = PointCloud(np.insert(tree(), 7, [0, 4000, 0], axis=0))
+    cloud = replace(cloud, fields={"classification": np.where(np.arange(len(cloud)) == 20, 18, 1)})
+    result = Blinding(build_task("leaf_wood").instance, (), 0).predict(AllWood(), cloud)
+    assert np.flatnonzero(result.labels == 0).tolist() == [7, 20]
+
+
+@pytest.mark.parametrize(
+    ("file", "read", "ground"),
+    [
+        ("inventory/unlabelled/trees_on_hill.laz", {"up": "y"}, "unclassified"),
+        ("inventory/unlabelled/TLS_Clip.laz", {}, "unclassified"),
+        ("inventory/treescope_stems/tree_8_main_trunk.pcd", {"normalized": True}, "none"),
+        ("skeleton/puu1/puu1_points_mm.xyz", {"units": "mm"}, "none"),
+        ("crowns/marsh/3_Hard/Patch_4.las", {}, "none"),
+        ("crowns/chablais3/las_chablais3.laz", {}, "classified"),
+    ],
+)
+def test_real_scans(data_root, file, read, ground):
+    (found,) = check(input=data_root / file)
+    assert (found.read, found.ground) == (read, ground)
