@@ -115,7 +115,7 @@ class Diagnosis:
         slender = stem.radius < 0.05 and stem.lean_deg < 30 and upright.radius > 2.5 * stem.radius
         # A crown may hang so low that only the base of its trunk shows.
         centred = base.radius < 0.05 and base.offset < 0.15 and upright.radius > 0.05
-        if not (slender and stem.offset < 1.1) and not centred:
+        if not (slender and stem.offset < 1) and not centred:
             return None
         width = 2 * (stem if slender else base).radius
         return f"it stands on a stem at low {self.other_axis}, {width:.0%} as wide as it is tall"

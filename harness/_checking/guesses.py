@@ -14,6 +14,7 @@ _TALLEST_GRASS_M = 8.0
 _BREAST_HEIGHT_M = 1.3
 # No plant has smooth surfaces this wide all over.
 _WIDEST_PATCH_M = 1.0
+_MAX_OPEN_COVER = 0.6
 # Scans from the air seldom pass this, and scans from the ground seldom fall below it.
 _MIN_TERRESTRIAL_POINTS_PER_M2 = 400
 
@@ -59,7 +60,7 @@ def _units(diagnosis: Diagnosis) -> tuple[str, str] | None:
     height_m = np.percentile(z - base, 99)
     if height_m > _TALLEST_TREE_M:
         evidence = f"it would be {height_m:,.0f} m tall"
-    elif not diagnosis.has_ground and (patch_m := smooth_patch_width_m(diagnosis.xyz)) > _WIDEST_PATCH_M:
+    elif _is_open(diagnosis) and (patch_m := smooth_patch_width_m(diagnosis.xyz)) > _WIDEST_PATCH_M:
         evidence = (
             f"it would be {height_m:,.0f} m tall, and made of smooth surfaces over {patch_m:.1f} m wide"
         )
@@ -69,6 +70,11 @@ def _units(diagnosis: Diagnosis) -> tuple[str, str] | None:
         f"seems not to be in metres: {evidence}. It is {height_m / 1000:.2g} m tall with read.units=mm, "
         f"and {height_m / 100:.2g} m with read.units=cm."
     )
+
+
+def _is_open(diagnosis: Diagnosis) -> bool:
+    """Like a plant of a few leaves. Ground and full crowns have wide smooth surfaces in a sparse scan too."""
+    return not diagnosis.has_ground and diagnosis.underside.cover < _MAX_OPEN_COVER
 
 
 def _normalized(diagnosis: Diagnosis) -> tuple[bool, str] | None:

@@ -11,6 +11,7 @@ from ...datasets._tree_tables import trees_from_points
 from ..geometry import count_neighbours
 from ..geometry._ground import cloth_ground, heights_above_ground
 from ..geometry._ground.cells import cell_keys
+from ..geometry._ordering import distinct_points, starts_of_runs
 
 Ground = Literal["auto", "cloth", "class"]
 Isolated = Literal["keep", "drop", "drop_scaled"]
@@ -26,6 +27,8 @@ class Canopy:
 
     Attributes:
         indices: (m,) its rows in the cloud, sorted by x, y and height, so that file order decides no tie.
+            Points at one position count once.
+        repeats: (2, k) the rows that were left out so, and for each its position in ``indices``.
         points: (m, 3) their x, y and height above the ground.
         heights_m: (n,) of every point of the cloud.
         terrain: None if the cloud came normalized, or is empty.
@@ -34,6 +37,7 @@ class Canopy:
 
     cloud: PointCloud
     indices: Ints
+    repeats: Ints
     points: Floats
     heights_m: Floats
     terrain: Terrain | None
@@ -43,6 +47,7 @@ class Canopy:
         """The result, from a number per vegetation point: 0 or more names a tree, negative is none."""
         per_point = np.zeros(len(self.cloud), np.int64)
         per_point[self.indices] = np.maximum(np.asarray(segment, dtype=np.int64) + 1, 0)
+        per_point[self.repeats[0]] = per_point[self.indices[self.repeats[1]]]
         trees = trees_from_points(self.cloud.xyz, self.heights_m, per_point)
         return replace(trees, terrain=self.terrain, notes={"ground": self.ground_source, **notes})
 
@@ -63,15 +68,19 @@ def canopy_points(
         heights_m, terrain = heights_above_ground(cloud.xyz, is_ground)
     indices = np.flatnonzero(usable & ~is_ground & (heights_m >= min_height_m))
     if isolated != "keep" and len(indices):
-        others = cloud.xyz[usable]
+        others = distinct_points(cloud.xyz[usable])
         radius_m = _NEIGHBOUR_RADIUS_M * (_relative_spacing(others) if isolated == "drop_scaled" else 1.0)
         neighbours = count_neighbours(others, radius_m, queries=cloud.xyz[indices], device=device) - 1
         indices = indices[neighbours >= _FEWEST_NEIGHBOURS]
     indices = indices[np.lexsort(cloud.xyz[indices].T[::-1])]
+    first = starts_of_runs(cloud.xyz[indices])
+    repeats = np.stack([indices[~first], np.cumsum(first)[~first] - 1])
+    indices = indices[first]
     points = np.column_stack([cloud.xyz[indices, :2], heights_m[indices]])
     return Canopy(
         cloud=cloud,
         indices=indices,
+        repeats=repeats,
         points=points,
         heights_m=heights_m,
         terrain=terrain,

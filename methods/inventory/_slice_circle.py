@@ -12,6 +12,7 @@ from .._method import Method
 from ..geometry import cluster_by_distance, nearest_neighbours
 from ..geometry._circles import arc_covered, circle_residuals_m, geometric_circle
 from ..geometry._ground.cells import members_of
+from ..geometry._ordering import distinct_points
 from ._footing import footing_of
 from ._quality import quality_of
 
@@ -30,7 +31,7 @@ class SliceCircle(Method):
     Attributes:
         slice_m: Thickness of the slice.
         link_m: Points this near each other, seen from above, are one cluster.
-        min_points: Smaller clusters are ignored.
+        min_points: Smaller clusters are ignored. Repeated points count once.
     """
 
     slice_m: Annotated[float, Field(ge=0.01, le=2)] = 0.2
@@ -45,7 +46,7 @@ class SliceCircle(Method):
 
         footing = footing_of(cloud, device=self.device)
         in_slice = footing.is_vegetation & (np.abs(footing.heights_m - _BREAST_HEIGHT_M) <= self.slice_m / 2)
-        x, y, radius_m, arc, residual_m = self._rings(cloud.xyz[in_slice] * [1, 1, 0]).T
+        x, y, radius_m, arc, residual_m = self._rings(distinct_points(cloud.xyz[in_slice]) * [1, 1, 0]).T
         feet = np.column_stack([x, y, np.zeros(len(x))])
         z, numbers = footing.z_at(feet), np.arange(1, len(x) + 1)
 
