@@ -1,6 +1,5 @@
 """Simulated forest plots under an airborne scanner."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated
 
@@ -8,15 +7,15 @@ import numpy as np
 from pydantic import Field, NonNegativeInt, PositiveInt
 
 from .._cloud import PointCloud
-from .._dataset import Dataset, Sample, digest_of
-from .._parameters import Parameters, parameters_of
+from .._dataset import Sample, digest_of
+from .._parameters import parameters_of
 from .._results import UNLABELLED
 from .._tree_tables import trees_from_points
 from .._trees import NO_TREE
 from ._airborne import Flight
+from ._base import SimulatedDataset, source_digest
 from ._canopy import rough_slope, stand_scene
 from ._caster import Caster
-from ._dataset import source_digest
 from ._scene import Material
 from ._stands import STAND_TYPES, STANDS, Stand, plant_stand
 
@@ -25,7 +24,7 @@ _UNCLASSIFIED, _GROUND = 1, 2
 
 
 @dataclass(frozen=True, kw_only=True)
-class SimulatedAirbornePlots(Parameters, Dataset):
+class SimulatedAirbornePlots(SimulatedDataset):
     """Seeded square plots, scanned from the air by casting rays, with an exact tree id per point.
 
     The forest goes on beyond the plot. Points of trees that are rooted outside it are not scored.
@@ -46,20 +45,7 @@ class SimulatedAirbornePlots(Parameters, Dataset):
     points_per_m2: Annotated[float, Field(ge=1, le=500)] = 25.0
     scan_angle_deg: Annotated[float, Field(ge=1, le=35)] = 20.0
 
-    @property
-    def names(self) -> Sequence[str]:
-        return [self._name(index) for index in range(self.count)]
-
-    @property
-    def task(self) -> str:
-        return "crowns"
-
-    @property
-    def simulated(self) -> bool:
-        return True
-
-    def __len__(self) -> int:
-        return self.count
+    _task = "crowns"
 
     def load(self, index: int) -> Sample:
         # Separate streams keep the forest the same under any scanner.

@@ -1,18 +1,16 @@
 """Simulated single trees under a terrestrial scanner."""
 
-import functools
-from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field, NonNegativeInt, PositiveInt
 
 from .._cloud import PointCloud
-from .._dataset import Dataset, Sample, digest_of
-from .._parameters import Parameters, parameters_of
+from .._dataset import Sample, digest_of
+from .._parameters import parameters_of
 from .._results import PointLabels
+from ._base import SimulatedDataset, source_digest
 from ._caster import Caster
 from ._habits import KINDS, Kind, draw_form
 from ._scene import Material
@@ -21,7 +19,7 @@ from ._tree import grow_tree
 
 
 @dataclass(frozen=True, kw_only=True)
-class SimulatedTrees(Parameters, Dataset):
+class SimulatedTrees(SimulatedDataset):
     """Seeded trees, scanned by casting rays, with an exact wood or leaf label and an intensity per point.
 
     Attributes:
@@ -46,20 +44,7 @@ class SimulatedTrees(Parameters, Dataset):
     leaf_off: bool = False
     twigs_as_leaf: bool = False
 
-    @property
-    def names(self) -> Sequence[str]:
-        return [self._name(index) for index in range(self.count)]
-
-    @property
-    def task(self) -> str:
-        return "leaf_wood"
-
-    @property
-    def simulated(self) -> bool:
-        return True
-
-    def __len__(self) -> int:
-        return self.count
+    _task = "leaf_wood"
 
     def load(self, index: int) -> Sample:
         # Separate streams keep the tree the same under any scanner.
@@ -88,9 +73,3 @@ class SimulatedTrees(Parameters, Dataset):
 
     def _name(self, index: int) -> str:
         return f"{self._kind(index)}_seed{self.seed}_{index:03d}"
-
-
-@functools.cache
-def source_digest() -> str:
-    """Stands for the simulator's version, so that no change to it can leave an old digest valid."""
-    return digest_of([path.read_text("utf-8") for path in sorted(Path(__file__).parent.glob("*.py"))])

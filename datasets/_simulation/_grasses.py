@@ -1,6 +1,5 @@
 """Simulated reeds, each scanned from one station, like those of Yang et al. 2022."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated
 
@@ -8,11 +7,11 @@ import numpy as np
 from pydantic import Field, NonNegativeInt, PositiveInt
 
 from .._cloud import PointCloud
-from .._dataset import Dataset, Sample, digest_of
-from .._parameters import Parameters, parameters_of
+from .._dataset import Sample, digest_of
+from .._parameters import parameters_of
 from .._results import PointLabels
+from ._base import SimulatedDataset, source_digest
 from ._caster import Beam, Caster
-from ._dataset import source_digest
 from ._grass import LeafHabit, Species, grow_grass
 from ._scene import Material
 from ._sensor import Returns, Sensor
@@ -50,7 +49,7 @@ _DROOPING_IN_TURN = (_GIANT, _DROOPING, _GIANT, _GIANT, _DROOPING, _GIANT, _DROO
 
 
 @dataclass(frozen=True, kw_only=True)
-class SimulatedGrasses(Parameters, Dataset):
+class SimulatedGrasses(SimulatedDataset):
     """Seeded reeds and giant reeds, with an exact stalk or leaf label and a raw intensity per point.
 
     Drooping and upright plants alternate, and a sample's name gives its species and habit. As in a real single
@@ -66,20 +65,7 @@ class SimulatedGrasses(Parameters, Dataset):
     seed: NonNegativeInt = 0
     range_noise_m: Annotated[float, Field(ge=0, le=0.5)] = SENSOR.range_noise_m
 
-    @property
-    def names(self) -> Sequence[str]:
-        return [self._name(index) for index in range(self.count)]
-
-    @property
-    def task(self) -> str:
-        return "stalk_leaf"
-
-    @property
-    def simulated(self) -> bool:
-        return True
-
-    def __len__(self) -> int:
-        return self.count
+    _task = "stalk_leaf"
 
     def load(self, index: int) -> Sample:
         growth, survey = np.random.default_rng([index, self.seed]).spawn(2)

@@ -1,6 +1,5 @@
 """Simulated forest plots under terrestrial scanners."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
@@ -9,15 +8,15 @@ from pydantic import Field, NonNegativeInt, PositiveInt
 
 from .._arrays import Bools, Floats, Ints
 from .._cloud import PointCloud
-from .._dataset import Dataset, Sample, digest_of
+from .._dataset import Sample, digest_of
 from .._errors import ConfigError
-from .._parameters import Parameters, parameters_of
+from .._parameters import parameters_of
 from .._results import UNLABELLED
 from .._terrain import Terrain
 from .._trees import NO_TREE, STEM_CURVE_COLUMNS, Trees
+from ._base import SimulatedDataset, source_digest
 from ._canopy import _soil
 from ._caster import Caster
-from ._dataset import source_digest
 from ._plot_stand import Standing, draw_plot_form, forked_tree, rough_ground, shrubs, single_tree, twin_trees
 from ._plot_survey import scan_plot, station_places
 from ._scene import Scene
@@ -35,7 +34,7 @@ Share = Annotated[float, Field(ge=0, le=1)]
 
 
 @dataclass(frozen=True, kw_only=True)
-class SimulatedPlots(Parameters, Dataset):
+class SimulatedPlots(SimulatedDataset):
     """Seeded plots, scanned from tripods by casting rays, with each tree's exact foot, DBH and height.
 
     The defaults follow the plot of Luo et al. 2019. The forest and the cloud go on for 2 m beyond the plot;
@@ -69,20 +68,10 @@ class SimulatedPlots(Parameters, Dataset):
     angular_step_deg: Annotated[float, Field(ge=0.04, le=2)] = 0.3
     spacing_m: Annotated[float, Field(ge=0.001, le=0.2)] = 0.02
 
-    @property
-    def names(self) -> Sequence[str]:
-        return [f"plot_seed{self.seed}_{index:03d}" for index in range(self.count)]
+    _task = "inventory"
 
-    @property
-    def task(self) -> str:
-        return "inventory"
-
-    @property
-    def simulated(self) -> bool:
-        return True
-
-    def __len__(self) -> int:
-        return self.count
+    def _name(self, index: int) -> str:
+        return f"plot_seed{self.seed}_{index:03d}"
 
     def load(self, index: int) -> Sample:
         # Separate streams keep the trees the same under any undergrowth and any scanner.

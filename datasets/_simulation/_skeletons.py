@@ -1,6 +1,5 @@
 """Simulated single trees with their exact skeletons."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -8,11 +7,11 @@ import numpy as np
 from pydantic import Field, NonNegativeInt, PositiveInt
 
 from .._cloud import PointCloud
-from .._dataset import Dataset, Sample, digest_of
-from .._parameters import Parameters, parameters_of
+from .._dataset import Sample, digest_of
+from .._parameters import parameters_of
 from .._skeleton import Skeleton
+from ._base import SimulatedDataset, source_digest
 from ._caster import Caster
-from ._dataset import source_digest
 from ._habits import KINDS, Kind, draw_fir, draw_form
 from ._surveys import backpack_scanner, stations_for_tree, tripod_scanner, walked_path
 from ._tree import grow_tree
@@ -22,7 +21,7 @@ _STATIONS = 5
 
 
 @dataclass(frozen=True, kw_only=True)
-class SimulatedSkeletons(Parameters, Dataset):
+class SimulatedSkeletons(SimulatedDataset):
     """Seeded trees, scanned by casting rays. The reference is the exact skeleton of the stem and main branches.
 
     Attributes:
@@ -45,17 +44,10 @@ class SimulatedSkeletons(Parameters, Dataset):
     min_branch_length_m: Annotated[float, Field(ge=0)] = 1.0
     min_branch_diameter_m: Annotated[float, Field(ge=0)] = 0.03
 
-    @property
-    def names(self) -> Sequence[str]:
-        return [f"{self._kind(index)}_seed{self.seed}_{index:03d}" for index in range(self.count)]
+    _task = "skeleton"
 
-    @property
-    def task(self) -> str:
-        return "skeleton"
-
-    @property
-    def simulated(self) -> bool:
-        return True
+    def _name(self, index: int) -> str:
+        return f"{self._kind(index)}_seed{self.seed}_{index:03d}"
 
     def load(self, index: int) -> Sample:
         growth, survey = np.random.default_rng([index, self.seed]).spawn(2)

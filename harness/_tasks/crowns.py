@@ -72,10 +72,7 @@ class Crowns(Task):
     def check(self, result: object, cloud: PointCloud) -> None:
         super().check(result, cloud)
         assert isinstance(result, Trees)
-        if result.tree_id is not None and (result.tree_id == UNLABELLED).any():
-            raise InputError("predict gave points the tree_id -1; give 0 to those of no tree.")
-        if not np.isfinite(positions(result)).all():
-            raise InputError("predict gave a tree no position; give each a finite x and y.")
+        check_trees(result)
 
     def draw(self, cloud: PointCloud, result: Trees, reference: Trees | None, title: str) -> "Figure":
         from .._pictures.crowns import draw_crown_errors, draw_crowns
@@ -153,6 +150,13 @@ class Crowns(Task):
                 "The result has no crowns. Give outlines or tree_id, or use another task.matching."
             )
         return match_boxes(prediction, reference, self.box_iou_above)
+
+
+def check_trees(result: Trees) -> None:
+    if result.tree_id is not None and (result.tree_id == UNLABELLED).any():
+        raise InputError("predict gave points the tree_id -1; give 0 to those of no tree.")
+    if not np.isfinite(positions(result)).all():
+        raise InputError("predict gave a tree no position; give each a finite x and y.")
 
 
 def _as_trees(reference: Result) -> Trees:

@@ -14,11 +14,11 @@ from ...datasets._formats.laz_export import write_scan
 from ...datasets._formats.reading import Scan
 from ...datasets._formats.terrain_export import write_terrain
 from ...datasets._formats.tree_export import write_stem_curves, write_tree_table
-from ...datasets._results import UNLABELLED
 from .._console import warn
 from .._metrics.inventory_counts import inventory_counts, inventory_metrics, is_good, measures_m
 from .._metrics.inventory_matching import StemPairing, is_unplaced, pair_by_distance, pair_with_central
 from .._metrics.tree_counts import positions
+from .crowns import check_trees
 from .task import Task, with_suffix
 
 if TYPE_CHECKING:
@@ -74,10 +74,7 @@ class Inventory(Task):
     def check(self, result: object, cloud: PointCloud) -> None:
         super().check(result, cloud)
         assert isinstance(result, Trees)
-        if result.tree_id is not None and (result.tree_id == UNLABELLED).any():
-            raise InputError("predict gave points the tree_id -1; give 0 to those of no tree.")
-        if not np.isfinite(positions(result)).all():
-            raise InputError("predict gave a tree no position; give each a finite x and y.")
+        check_trees(result)
         for name in ("dbh", "height"):
             if ((values_m := measures_m(result, name)) <= 0).any() or np.isinf(values_m).any():
                 raise InputError(

@@ -44,7 +44,13 @@ def write_orchard(path, *, height_m=9, units="m", up="z", crs_wkt=None):
 @pytest.fixture
 def scored(tmp_path):
     def scored(dataset, **settings):
-        settings = {"pictures": 0, "baselines": False, "tracking": Tracking(enabled=False), **settings}
+        settings = {
+            "pictures": 0,
+            "executor": "serial",
+            "baselines": False,
+            "tracking": Tracking(enabled=False),
+            **settings,
+        }
         return run(dataset=dataset, method=Cells(), output=tmp_path / "results", **settings)[0]
 
     return scored
