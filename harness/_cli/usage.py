@@ -22,7 +22,7 @@ examples:
   treebench predict task=leaf_wood input=tree.laz output=labelled
 
 `treebench VERB --help` lists a verb's keys.
-Exit status: 0 all done, 1 some sample failed, 2 bad usage or input."""
+Exit status: 0 all done, 1 some sample failed, 2 bad usage or input, 130 interrupted."""
 
 _METHOD_KEYS = """\
   method=NAME           also a .yaml file or my_package.MyClass (default: the task's)
@@ -47,8 +47,8 @@ usage: treebench run [-m] dataset=NAME [key=value ...]
 
 Scores a method and the task's baselines on the same samples, and logs them.
 
-  task=NAME             (default: the dataset's)
-  dataset=NAME          also a .yaml file; dataset.KEY=VALUE changes it
+  task=NAME             (default: the dataset's); task.KEY=VALUE sets how it is scored
+  dataset=NAME          also a .yaml file or my_package.MyDataset; dataset.KEY=VALUE changes it
   experiment=NAME       a whole set of these keys; also a .yaml file
 {_METHOD_KEYS}
   folds=5  fit=auto     without train_dataset, a learning method is cross-validated by group
@@ -56,6 +56,7 @@ Scores a method and the task's baselines on the same samples, and logs them.
   transforms.thin.keep=0.5   also jitter.sigma_m, rotate.max_degrees, occlude.fraction
   output=results  pictures=4
   executor=local|serial|dask  executor.workers=1  executor.time_limit_s=3600  executor.memory_limit_gb=GB
+  executor.address=URL  the scheduler, with executor=dask; or executor.scheduler_file=FILE
   cache.enabled=true  cache.folder=DIR  cache.max_gb=5
   tracking.uri=URI  tracking.experiment=NAME  tracking.enabled=true
 {_READ_KEYS}
@@ -67,6 +68,7 @@ usage: treebench predict task=NAME input=FILE_OR_FOLDER output=FOLDER [key=value
 Writes the task's files into the output folder, for each input.
 
 {_METHOD_KEYS}
+  tracking.uri=URI      the MLflow store in which a model's URI is looked up
   pictures=20           how many inputs are drawn
   scene=true            with task=inventory, also write a 3D scene, NAME.glb
   scene_methods.leaf_wood=NAME  scene_methods.skeleton=NAME   (default: each task's)
@@ -99,7 +101,7 @@ usage: treebench train method=NAME dataset=NAME [key=value ...]
 
 Fits a method and stores its model, for model= in `run` and `predict`.
 
-  task=NAME  method.KEY=VALUE  dataset.KEY=VALUE  transforms.NAME.KEY=VALUE
+  task=NAME  experiment=NAME  method.KEY=VALUE  dataset.KEY=VALUE  transforms.NAME.KEY=VALUE
   segments=FILE         your own table of labelled segments, beside or in place of a dataset
   folds=5               a segment classifier is validated on held-out plots
   data_root=DIR  output=results  seed=0  device=auto  keep_fields=[NAME]
@@ -122,7 +124,7 @@ Searches a method's parameters, scores the choice on held-out groups, and writes
   sampler=random|tpe    tpe learns from the scores, so each fold needs trials of its own
   search=FILE.yaml      replaces the method's search space
   search.KEY=[A,B]      changes it; also search.KEY.low=A search.KEY.high=B, or search.KEY=null
-  task=NAME  method.KEY=VALUE  dataset.KEY=VALUE  transforms.NAME.KEY=VALUE
+  task=NAME  experiment=NAME  method.KEY=VALUE  dataset.KEY=VALUE  transforms.NAME.KEY=VALUE
   data_root=DIR  output=results  seed=0  device=auto  keep_fields=[NAME]
   executor, cache and tracking are as in `treebench run`
 {_READ_KEYS}
@@ -131,7 +133,7 @@ Searches a method's parameters, scores the choice on held-out groups, and writes
 usage: treebench download dataset=NAME [data_root=DIR] [mirror=ADDRESS]
 
 Shows the set's licence, then fetches and checks the files that are not there yet. Overwrites nothing.
-Exits with 1 if the set also needs files that cannot be downloaded.
+Exits with 1 if the set also needs files that cannot be downloaded, and with 2 if there is nothing to fetch.
 
   data_root=DIR         the folder of real scans (default: $TREEBENCH_DATA)
   mirror=ADDRESS        serves OWNER/REPOSITORY/COMMIT/PATH in place of GitHub""",
