@@ -54,7 +54,7 @@ class FolderDataset(Parameters, Dataset):
         crowns: For boxes or polygons: their ``file``, and optionally its ``columns`` and ``units``.
         stems: For field stems: their ``file``, and optionally its ``columns``, ``units`` and ``worksheet``, and
             ``one_per_cloud`` for single trees without a position.
-        skeletons: For skeletons: their ``file``, and optionally ``centred``, ``clip_below_cloud`` and ``scale``.
+        skeletons: For skeletons: their ``file``, and optionally ``centred`` and ``clip_below_cloud``.
         surveyed_area: Where trees are scored: ``hull``, ``all``, or a ``file`` of bounds or polygons. None is the
             hull for stems, and otherwise all.
         plot_pattern: A regular expression that picks from a sample's name what the sheets call its plot.

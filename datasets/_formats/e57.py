@@ -23,7 +23,9 @@ def read_e57(path: Path, options: ReadOptions) -> FilePoints:
     try:
         from pye57 import libe57
     except ImportError:
-        raise InputError(f"{path}: reading E57 needs an extra. Run: pip install 'treebench[e57]'") from None
+        raise InputError(
+            f'{path}: reading E57 needs an extra. In the checkout: pip install ".[e57]"'
+        ) from None
     file = libe57.ImageFile(str(path), "r")
     try:
         root = file.root()
