@@ -13,9 +13,11 @@ import yaml
 from pydantic import Field, NonNegativeInt
 
 from ...datasets import ConfigError, Dataset
+from ...datasets._dataset import digest_of
 from ...datasets._formats.atomic import writable_folder, write_text
 from ...datasets._parameters import Parameters
 from ...datasets._transforms import Transform
+from ...methods import Model
 from .._blinding import Blinding
 from .._building import (
     Choice,
@@ -30,6 +32,7 @@ from .._model_sources import MODEL_FILE
 from .._provenance import sample_digests, versions
 from .._records import new_folder
 from .._tracking import Tracker, Tracking
+from .epochs import train_by_epochs
 from .segment_classifier import train_classifier
 from .segment_table import harvest, read_segment_table
 
@@ -119,6 +122,8 @@ def train(
 
     root, tracking = writable_folder(output), as_settings(Tracking, tracking, "tracking")
     title = f"train {named.name} on {data_name}{' (simulated)' * simulated}"
+    # Only the same settings on the same data find a checkpoint again.
+    checkpoint = root / "checkpoints" / f"{digest_of(plain(config), facts['dataset_digest'])[:16]}.npz"
     with Tracker(tracking, root, named_task.name).started(title, config) as tracked:
         folder = writable_folder(new_folder(root / "models", datetime.now(UTC), f"{data_name}-{named.name}"))
         failures: dict[str, str] = {}
@@ -129,10 +134,18 @@ def train(
             trained, summary = train_classifier(
                 learner, pd.concat(tables), settings.folds, settings.seed, folder
             )
+            model = trained.model
+        elif hasattr(learner, "fit_epochs"):
+            assert samples is not None
+            model, summary = train_by_epochs(learner, samples, blinding, checkpoint, tracked, folder)
         else:
             assert samples is not None
-            trained, summary = fitted(learner, samples, blinding), {"groups": float(len(set(samples.groups)))}
-        _save(trained, folder, config, {**facts, "summary": summary, "failures": failures})
+            model, summary = (
+                fitted(learner, samples, blinding).model,
+                {"groups": float(len(set(samples.groups)))},
+            )
+        _save(model, folder, config, {**facts, "summary": summary, "failures": failures})
+        checkpoint.unlink(missing_ok=True)
         tags = {
             "task": named_task.name,
             "method": named.name,
@@ -147,10 +160,10 @@ def train(
     )
 
 
-def _save(trained: Any, folder: Path, config: dict[str, Any], facts: dict[str, Any]) -> None:
+def _save(model: Model, folder: Path, config: dict[str, Any], facts: dict[str, Any]) -> None:
     # A model is passed round, so it gets no path of the computer that made it.
-    details = {**trained.model.details, **{name: facts[name] for name in ("simulated", "sample_digests")}}
-    replace(trained.model, details=details).save(folder / MODEL_FILE)
+    details = {**model.details, **{name: facts[name] for name in ("simulated", "sample_digests")}}
+    replace(model, details=details).save(folder / MODEL_FILE)
     write_text(folder / "config.yaml", yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
     summary = {name: value if math.isfinite(value) else None for name, value in facts["summary"].items()}
     record = {"format_version": _FORMAT_VERSION, "config": config, **facts, "summary": summary}
