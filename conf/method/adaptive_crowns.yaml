@@ -1,0 +1,3 @@
+about: Mean shift at a scale read from the canopy round each point
+tasks: [crowns]
+_target_: treebench.methods.crowns.AdaptiveCrowns
