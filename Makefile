@@ -16,8 +16,9 @@ demo: $(INSTALLED)
 	"$(BIN)/treebench" run experiment=demo
 
 # Not `python -m pytest`, which would put the bare `datasets` folder on the path.
+# One OpenMP thread each, since idle ones spin and starve the other process.
 test: $(INSTALLED)
-	"$(BIN)/pytest"
+	OMP_NUM_THREADS=1 "$(BIN)/pytest" --numprocesses 2 --dist loadfile
 
 lint: $(INSTALLED)
 	"$(BIN)/ruff" check .

@@ -85,7 +85,15 @@ def test_no_method_sees_the_colours_of_isu_maize(tmp_path, data_root):
             return PointLabels(np.zeros(len(cloud)))
 
     assert "red" in load_dataset("isu_maize", data_root=data_root)[0].cloud.fields
-    run(dataset="isu_maize", method=Spy(), data_root=data_root, baselines=False, output=tmp_path, **QUIET)
+    run(
+        dataset="isu_maize",
+        method=Spy(),
+        executor="serial",
+        data_root=data_root,
+        baselines=False,
+        output=tmp_path,
+        **QUIET,
+    )
     assert seen == [[], [], []]
 
 

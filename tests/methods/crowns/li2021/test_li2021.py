@@ -74,9 +74,10 @@ def test_over_255_trees_keep_distinct_ids():
 
 
 @pytest.mark.parametrize("method", [MeanShift(), Li2021()])
-@pytest.mark.parametrize(("count", "z", "trees"), [(0, 0, 0), (50, 0, 0), (1, 5, 0), (50, 5, 1)])
-def test_bare_ground_and_piles_of_points(method, count, z, trees):
-    assert len(method.predict(PointCloud(np.full((count, 3), float(z)), normalized=True)).table) == trees
+@pytest.mark.parametrize(("count", "z"), [(0, 0), (50, 0), (1, 5), (50, 5)])
+def test_bare_ground_and_piles_of_points_give_no_tree(method, count, z):
+    """A pile counts as one point, which the noise filter drops."""
+    assert len(method.predict(PointCloud(np.full((count, 3), float(z)), normalized=True)).table) == 0
 
 
 @pytest.mark.parametrize(
