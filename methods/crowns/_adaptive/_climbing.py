@@ -11,7 +11,8 @@ _SEED_VOXEL_M = 0.8
 # Bandwidths are rounded to powers of this, so that seeds climb in a few batches.
 _RUNG = 1.15
 _HEIGHT_PER_RADIUS = 6.0
-_SAME_MODE = 0.8
+_TALLEST_WINDOW_M = 11.0
+_SAME_MODE = 1.0
 _NEAREST_MODES = 8
 
 
@@ -23,7 +24,8 @@ def climb(points: Floats, bandwidths_m: Floats, device: str) -> tuple[Floats, In
     mode_of_seed = np.empty(len(seeds), np.intp)
     for batch in members_of(rungs):
         radius_m = _RUNG ** float(rungs[batch[0]])
-        modes, reached = mean_shift(points, seeds[batch], radius_m, _HEIGHT_PER_RADIUS * radius_m, device=device)
+        height_m = min(_HEIGHT_PER_RADIUS * radius_m, _TALLEST_WINDOW_M)
+        modes, reached = mean_shift(points, seeds[batch], radius_m, height_m, device=device)
         mode_of_seed[batch] = sum(map(len, found)) + reached
         found.append(np.column_stack([modes, np.full(len(modes), radius_m)]))
     modes = np.concatenate(found)

@@ -12,7 +12,13 @@ from ..._method import Method
 from .._canopy import Ground, _flag, canopy_points
 from ._climbing import climb
 from ._scale import local_bandwidths_m
-from ._tidying import attach_loose_points, drop_fragments, return_overhangs
+from ._tidying import (
+    attach_loose_points,
+    centre_on_upper_crowns,
+    drop_fragments,
+    merge_flanks,
+    return_overhangs,
+)
 
 # In a normalized cloud, what lies lower cannot be told from the ground.
 _GROUND_M = 0.1
@@ -22,6 +28,8 @@ _GROUND_M = 0.1
 class AdaptiveCrowns(Method):
     """Mean shift whose bandwidth follows the slope, cover and height of the canopy round each point.
 
+    A tree's x and y are the middle of its upper crown; its z and height are those of its highest point.
+
     Attributes:
         crown_scale: Multiplies every bandwidth. Raise it if crowns are split, and lower it if they are merged.
         stand_radius_m: Standard deviation of the Gaussian window in which the canopy is described.
@@ -30,7 +38,7 @@ class AdaptiveCrowns(Method):
     """
 
     crown_scale: Annotated[float, Field(ge=0.25, le=4)] = 1.0
-    stand_radius_m: Annotated[float, Field(ge=1, le=50)] = 8.0
+    stand_radius_m: Annotated[float, Field(ge=1, le=50)] = 14.0
     min_height_m: NonNegativeFloat = 1.0
     ground: Ground = "auto"
     device: str = "auto"
@@ -43,7 +51,7 @@ class AdaptiveCrowns(Method):
         vegetation = ~_flag(cloud, "ground")[canopy.indices] | (canopy.ground_source == "cloth")
         crown = np.full(len(canopy.points), -1)
         crown[vegetation] = self._crowns(canopy.points[vegetation])
-        return canopy.trees(crown)
+        return centre_on_upper_crowns(canopy.trees(crown), canopy)
 
     def _crowns(self, points: Floats) -> Ints:
         crown = np.full(len(points), -1)
@@ -54,5 +62,6 @@ class AdaptiveCrowns(Method):
         bandwidths_m = self.crown_scale * local_bandwidths_m(high, self.stand_radius_m)
         modes, basin = climb(high, bandwidths_m, self.device)
         basin = return_overhangs(high, basin, modes, self.device)
+        basin = merge_flanks(high, basin, modes, self.device)
         crown[is_high] = drop_fragments(high, basin, modes)
         return attach_loose_points(points, crown, self.device)

@@ -15,12 +15,12 @@ _SMOOTHING_M = 0.4
 _GENTLEST_SLOPE = 0.7
 
 # The bandwidth in a stand of this slope, cover and height, and how its logarithm falls as they rise.
-_USUAL_M, _USUAL_SLOPE, _USUAL_COVER, _USUAL_HEIGHT_M = 2.0, 1.5, 0.8, 10.0
-_PER_LOG_SLOPE, _PER_COVER, _PER_LOG_HEIGHT = 0.35, 1.3, 0.05
+_USUAL_M, _USUAL_SLOPE, _USUAL_COVER, _USUAL_HEIGHT_M = 1.9, 1.5, 0.8, 10.0
+_PER_LOG_SLOPE, _PER_COVER, _PER_LOG_HEIGHT = 0.6, 1.6, 0.05
 # It rises with the height of the place over that of its stand.
-_PER_LOG_DOMINANCE = 0.2
-_NARROWEST_M, _WIDEST_M = 1.1, 2.8
-_FEWEST_SPACINGS = 2.5
+_PER_LOG_DOMINANCE = 0.1
+_NARROWEST_M, _WIDEST_M = 1.1, 2.3
+_FEWEST_SPACINGS = 2.8
 
 
 def local_bandwidths_m(points: Floats, stand_radius_m: float) -> Floats:
