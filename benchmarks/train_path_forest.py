@@ -1,0 +1,133 @@
+"""Rebuilds the model that PathForest ships with, from simulated trees and heidelberg_sparse.
+
+Usage: python benchmarks/train_path_forest.py OUTPUT.npz [--hold-out] [--cache DIR]
+
+Set TREEBENCH_DATA to the data folder. With --hold-out, each real tree is then scored by a model that never saw it.
+"""
+
+import argparse
+import pickle
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from treebench.datasets import PointCloud, PointLabels, Sample, SimulatedTrees
+from treebench.harness import load_dataset
+from treebench.methods._model import Model
+from treebench.methods.geometry import point_spacing_m, voxel_thin
+from treebench.methods.leaf_wood import PathForest
+from treebench.methods.leaf_wood._path_forest._stages import Lesson, fit_stages, wood_probability
+from treebench.methods.leaf_wood._point_features import describe
+
+SEED = 9001
+SIMULATED_TREES = 80
+COPIES_OF_A_REAL_TREE = 8
+POINTS_PER_SAMPLE = 1500
+KINDS = ("spreading", "slender", "tropical", "spruce", "pine")
+CREDIT = "Weiser et al. 2024, doi:10.11588/data/UUMEDI (CC-BY 4.0), thinned by anayana/For3Dsuite"
+
+
+def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+
+def with_points(sample: Sample, xyz: np.ndarray, labels: np.ndarray) -> Sample:
+    return replace(sample, cloud=PointCloud(xyz), reference=PointLabels(labels))
+
+
+def simulated_tree(index: int) -> Sample:
+    """Every fourth is bare, every ninth is dense, and some are thinned evenly rather than at random."""
+    rng = np.random.default_rng([SEED, index])
+    leaf_off = index % 4 == 3
+    kinds = KINDS[:3] if leaf_off else KINDS
+    sample = SimulatedTrees(
+        count=1,
+        seed=SEED + index,
+        kinds=(kinds[index % len(kinds)],),
+        stations=int(rng.integers(2, 8)),
+        points=int(log_uniform(rng, 300_000, 700_000) if index % 9 == 0 else log_uniform(rng, 8000, 90_000)),
+        range_noise_m=log_uniform(rng, 0.002, 0.015),
+        leaf_off=leaf_off,
+        twigs_as_leaf=not leaf_off and bool(rng.random() < 0.75),
+    )[0]
+    xyz, labels = sample.cloud.xyz, sample.reference.labels
+    if rng.random() < 0.25:
+        kept = np.unique(voxel_thin(xyz, 2 * point_spacing_m(xyz))[1], return_index=True)[1]
+        xyz, labels = xyz[kept], labels[kept]
+    return with_points(sample, xyz, labels)
+
+
+def varied_copies(sample: Sample) -> list[Sample]:
+    """The tree itself, and copies that are turned, stretched and thinned. The last has only its wood."""
+    rng = np.random.default_rng([SEED, len(sample.cloud)])
+    xyz, labels = sample.cloud.xyz, sample.reference.labels
+    copies = [sample]
+    for copy in range(1, COPIES_OF_A_REAL_TREE):
+        angle, lean = rng.uniform(0, 2 * np.pi), rng.normal(0, 0.06)
+        turn = np.array([[np.cos(angle), np.sin(angle), 0], [-np.sin(angle), np.cos(angle), 0], [lean, 0, 1]])
+        kept = rng.random(len(xyz)) < np.where(labels == 1, rng.uniform(0.7, 1), rng.uniform(0.5, 1))
+        if copy == COPIES_OF_A_REAL_TREE - 1:
+            kept = labels == 1
+        copies.append(with_points(sample, xyz[kept] @ turn * [1, 1, rng.uniform(0.65, 1.15)], labels[kept]))
+    return copies
+
+
+def mean_iou(found: np.ndarray, true: np.ndarray) -> float:
+    return float(
+        np.mean([((found == c) & (true == c)).sum() / ((found == c) | (true == c)).sum() for c in (0, 1)])
+    )
+
+
+def described(index: int, sample: Sample) -> tuple[Lesson, np.ndarray]:
+    """What is learned from the sample, and all its labels."""
+    labels = sample.reference.labels
+    rows = np.random.default_rng([SEED, index]).permutation(len(labels))[:POINTS_PER_SAMPLE]
+    tree = describe(sample.cloud.xyz, PathForest().working_points, "cpu")
+    return (tree, sample.group, tree.cloud.node_of_point[rows], labels[rows]), labels
+
+
+def training_set(cache: Path | None) -> list[tuple[Lesson, np.ndarray]]:
+    """The simulated trees, then the copies of each real one."""
+    real = [copy for tree in load_dataset("heidelberg_sparse") for copy in varied_copies(tree)]
+
+    def one(index: int) -> tuple[Lesson, np.ndarray]:
+        file = cache and cache / f"{index:03d}.pickle"
+        if file and file.exists():
+            return pickle.loads(file.read_bytes())
+        sample = simulated_tree(index) if index < SIMULATED_TREES else real[index - SIMULATED_TREES]
+        result = described(index, sample)
+        if file:
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_bytes(pickle.dumps(result))
+        return result
+
+    return [one(index) for index in range(SIMULATED_TREES + len(real))]
+
+
+def fitted(lessons: list[Lesson]) -> Model:
+    return fit_stages(lambda: lessons, PathForest().trees, seed=0)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("output")
+    parser.add_argument("--hold-out", action="store_true")
+    parser.add_argument(
+        "--cache", type=Path, help="keeps the described trees; empty it when the code changes"
+    )
+    arguments = parser.parse_args()
+
+    samples = training_set(arguments.cache)
+    lessons = [lesson for lesson, _ in samples]
+    model = fitted(lessons)
+    replace(model, details={**model.details, "real_trees": CREDIT}).save(arguments.output)
+    if arguments.hold_out:
+        for (tree, group, *_), labels in samples[SIMULATED_TREES::COPIES_OF_A_REAL_TREE]:
+            blind = fitted([lesson for lesson in lessons if lesson[1] != group])
+            is_wood = wood_probability(blind, tree)[tree.cloud.node_of_point] > 0.5
+            print(f"{group}: mean IoU {mean_iou(is_wood, labels):.3f}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
