@@ -9,12 +9,12 @@ from pydantic import Field, NonNegativeFloat
 from ....datasets import PointCloud, Trees
 from ....datasets._arrays import Floats, Ints
 from ..._method import Method
+from ...geometry import voxel_thin
 from .._canopy import Ground, _flag, canopy_points
 from ._climbing import climb
 from ._scale import local_bandwidths_m
 from ._tidying import (
     attach_loose_points,
-    centre_on_upper_crowns,
     drop_fragments,
     merge_flanks,
     return_overhangs,
@@ -22,13 +22,13 @@ from ._tidying import (
 
 # In a normalized cloud, what lies lower cannot be told from the ground.
 _GROUND_M = 0.1
+# Echoes from one spot count once, or they would pull the modes towards it.
+_SPOT_M = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
 class AdaptiveCrowns(Method):
     """Mean shift whose bandwidth follows the slope, cover and height of the canopy round each point.
-
-    A tree's x and y are the middle of its upper crown; its z and height are those of its highest point.
 
     Attributes:
         crown_scale: Multiplies every bandwidth. Raise it if crowns are split, and lower it if they are merged.
@@ -51,17 +51,17 @@ class AdaptiveCrowns(Method):
         vegetation = ~_flag(cloud, "ground")[canopy.indices] | (canopy.ground_source == "cloth")
         crown = np.full(len(canopy.points), -1)
         crown[vegetation] = self._crowns(canopy.points[vegetation])
-        return centre_on_upper_crowns(canopy.trees(crown), canopy)
+        return canopy.trees(crown)
 
     def _crowns(self, points: Floats) -> Ints:
         crown = np.full(len(points), -1)
         is_high = points[:, 2] >= self.min_height_m
         if not is_high.any():
             return crown
-        high = points[is_high]
+        high, spot = voxel_thin(points[is_high], _SPOT_M)
         bandwidths_m = self.crown_scale * local_bandwidths_m(high, self.stand_radius_m)
         modes, basin = climb(high, bandwidths_m, self.device)
         basin = return_overhangs(high, basin, modes, self.device)
         basin = merge_flanks(high, basin, modes, self.device)
-        crown[is_high] = drop_fragments(high, basin, modes)
+        crown[is_high] = drop_fragments(high, basin, modes)[spot]
         return attach_loose_points(points, crown, self.device)

@@ -15,8 +15,8 @@ _SMOOTHING_M = 0.4
 _GENTLEST_SLOPE = 0.7
 
 # The bandwidth in a stand of this slope, cover and height, and how its logarithm falls as they rise.
-_USUAL_M, _USUAL_SLOPE, _USUAL_COVER, _USUAL_HEIGHT_M = 1.9, 1.5, 0.8, 10.0
-_PER_LOG_SLOPE, _PER_COVER, _PER_LOG_HEIGHT = 0.6, 1.6, 0.05
+_USUAL_M, _USUAL_SLOPE, _USUAL_COVER, _USUAL_HEIGHT_M = 1.8, 1.5, 0.8, 10.0
+_PER_LOG_SLOPE, _PER_COVER, _PER_LOG_HEIGHT = 0.6, 2.6, 0.05
 # It rises with the height of the place over that of its stand.
 _PER_LOG_DOMINANCE = 0.1
 _NARROWEST_M, _WIDEST_M = 1.1, 2.3

@@ -1,13 +1,10 @@
 """From the basins of mean shift to trees. A crown's number is 0 or more; -1 is no tree."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from ....datasets import Trees
 from ....datasets._arrays import Bools, Floats, Ints
 from ...geometry import nearest_neighbours
-from .._canopy import Canopy, points_per_m2
+from .._canopy import points_per_m2
 
 _AXIS_BANDWIDTHS = 1.0
 _NEIGHBOURS = 24
@@ -16,7 +13,6 @@ _SMALLEST_BANDWIDTHS2 = 1.5
 _FEWEST_POINTS = 12
 _FLANK_BANDWIDTHS = 0.35
 _FLANK_SQUASH = 2.0
-_UPPER_SHARE = 0.25
 
 
 def return_overhangs(points: Floats, crown: Ints, modes: Floats, device: str) -> Ints:
@@ -65,19 +61,6 @@ def attach_loose_points(points: Floats, crown: Ints, device: str) -> Ints:
     crown = crown.copy()
     crown[loose] = np.where(distances_m[:, 0] <= _REACH_M, crown[~loose][near[:, 0]], -1)
     return crown
-
-
-def centre_on_upper_crowns(trees: Trees, canopy: Canopy) -> Trees:
-    """The highest echo may come from any shoot; the middle of the upper crown lies nearer the stem."""
-    assert trees.tree_id is not None
-    if trees.table.empty:
-        return trees
-    row = trees.tree_id[canopy.indices] - 1
-    points, row = canopy.points[row >= 0], row[row >= 0]
-    base_m = (1 - _UPPER_SHARE) * trees.table["height_m"].to_numpy() - 1e-6
-    weights = np.maximum(points[:, 2] - base_m[row], 0)
-    x, y = (np.bincount(row, weights * axis) / np.bincount(row, weights) for axis in points.T[:2])
-    return replace(trees, table=trees.table.assign(x=x, y=y))
 
 
 def _first(candidates: Ints, allowed: Bools, otherwise: Ints) -> Ints:
