@@ -1,4 +1,4 @@
 about: Each tree of a plot scanned from the air
 _target_: treebench.harness._tasks.crowns.Crowns
-default_method: li2021
+default_method: adaptive_crowns
 baselines: [mean_shift, li2012, watershed]
