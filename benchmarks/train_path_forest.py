@@ -22,6 +22,7 @@ from treebench.methods.leaf_wood._point_features import describe
 
 SEED = 9001
 SIMULATED_TREES = 80
+SIMULATED_SHOOTS = 14
 COPIES_OF_A_REAL_TREE = 8
 POINTS_PER_SAMPLE = 1500
 KINDS = ("spreading", "slender", "tropical", "spruce", "pine")
@@ -58,6 +59,41 @@ def simulated_tree(index: int) -> Sample:
     return with_points(sample, xyz, labels)
 
 
+def leafy_shoot(index: int) -> Sample:
+    """A thin stem with leaves large enough to be seen as surfaces, which would otherwise pass for bark."""
+    rng = np.random.default_rng([SEED, index])
+    count, leaves = int(log_uniform(rng, 1500, 15_000)), int(log_uniform(rng, 8, 90))
+    length, radius = rng.uniform(0.5, 1.1) / np.sqrt(leaves), rng.uniform(0.002, 0.01)
+    lean, bend = rng.normal(0, 0.2, (2, 2))
+
+    def axis(height: np.ndarray) -> np.ndarray:
+        return np.column_stack([np.outer(height, lean) + np.outer(height**2, bend), height])
+
+    def level(azimuth: np.ndarray) -> np.ndarray:
+        return np.column_stack([np.cos(azimuth), np.sin(azimuth), 0 * azimuth])
+
+    on_stem = int(count * rng.uniform(0.06, 0.35))
+    stem = axis(rng.random(on_stem)) + radius * level(rng.uniform(0, 2 * np.pi, on_stem))
+    leaf = rng.integers(leaves, size=count - on_stem)
+    azimuth = rng.uniform(0, 2 * np.pi, leaves)[leaf]
+    out, up = level(azimuth), np.array([0, 0, 1])
+    pitch, roll, curl = rng.normal(0, 0.6, (3, leaves, 1))[:, leaf]
+    forward, side = np.cos(pitch) * out + np.sin(pitch) * up, level(azimuth + np.pi / 2)
+    normal = np.cross(forward, side)
+    blade = np.sqrt(rng.random((len(leaf), 1))) * level(rng.uniform(0, 2 * np.pi, len(leaf))) / 2
+    along, across = blade[:, :1], blade[:, 1:2] * rng.uniform(0.35, 0.8)
+    offset = (along + rng.uniform(0.55, 0.9)) * forward + across * (
+        np.cos(roll) * side + np.sin(roll) * normal
+    )
+    offset += curl * (np.abs(across) - along**2) * normal
+    foliage = axis(rng.uniform(rng.uniform(0, 0.4), 1, leaves)[leaf]) + length * offset
+    xyz = np.vstack([stem, foliage]) + rng.normal(0, log_uniform(rng, 0.0005, 0.003), (count, 3))
+    name = f"shoot_seed{SEED}_{index:03d}"
+    return Sample(
+        name=name, group=name, cloud=PointCloud(xyz), reference=PointLabels(np.arange(count) < on_stem)
+    )
+
+
 def varied_copies(sample: Sample) -> list[Sample]:
     """The tree itself, and copies that are turned, stretched and thinned. The last has only its wood."""
     rng = np.random.default_rng([SEED, len(sample.cloud)])
@@ -88,7 +124,7 @@ def described(index: int, sample: Sample) -> tuple[Lesson, np.ndarray]:
 
 
 def training_set(cache: Path | None) -> list[tuple[Lesson, np.ndarray]]:
-    """The simulated trees, then the copies of each real one."""
+    """The simulated trees, then the copies of each real one, then the shoots."""
     real = [copy for tree in load_dataset("heidelberg_sparse") for copy in varied_copies(tree)]
 
     def one(index: int) -> tuple[Lesson, np.ndarray]:
@@ -102,7 +138,8 @@ def training_set(cache: Path | None) -> list[tuple[Lesson, np.ndarray]]:
             file.write_bytes(pickle.dumps(result))
         return result
 
-    return [one(index) for index in range(SIMULATED_TREES + len(real))]
+    shoots = [described(index, leafy_shoot(index)) for index in range(SIMULATED_SHOOTS)]
+    return [one(index) for index in range(SIMULATED_TREES + len(real))] + shoots
 
 
 def fitted(lessons: list[Lesson]) -> Model:
@@ -123,7 +160,7 @@ def main() -> None:
     model = fitted(lessons)
     replace(model, details={**model.details, "real_trees": CREDIT}).save(arguments.output)
     if arguments.hold_out:
-        for (tree, group, *_), labels in samples[SIMULATED_TREES::COPIES_OF_A_REAL_TREE]:
+        for (tree, group, *_), labels in samples[SIMULATED_TREES:-SIMULATED_SHOOTS:COPIES_OF_A_REAL_TREE]:
             blind = fitted([lesson for lesson in lessons if lesson[1] != group])
             is_wood = wood_probability(blind, tree)[tree.cloud.node_of_point] > 0.5
             print(f"{group}: mean IoU {mean_iou(is_wood, labels):.3f}", flush=True)

@@ -52,11 +52,13 @@ class Paths:
 
     def behind(self, values: Floats) -> Floats:
         """A mean over the last few nodes on the way from the root."""
-        return along_paths(self.parents, self.order, (1 - _CARRIED) * values.astype(float), _CARRIED)
+        mean: Floats = along_paths(self.parents, self.order, (1 - _CARRIED) * values.astype(float), _CARRIED)
+        return mean
 
     def beyond(self, values: Floats) -> Floats:
         """The mean over each node's subtree."""
-        return subtree_sums(self.parents, self.order, values.astype(float)) / self.loads
+        mean: Floats = subtree_sums(self.parents, self.order, values.astype(float)) / self.loads
+        return mean
 
 
 def path_features(cloud: WorkingCloud, direct: Paths, dense: Paths) -> tuple[list[Floats], Floats]:

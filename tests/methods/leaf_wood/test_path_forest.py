@@ -45,13 +45,11 @@ def test_passes_over_a_forked_path():
 
 
 def test_features_have_no_unit(lollipop):
-    features = point_features(lollipop[0], device="cpu")
+    xyz = lollipop[0].round(4)
+    features = point_features(xyz, device="cpu")
     assert features.shape == (10_000, len(FEATURES))
     assert np.isfinite(features).all()
-    assert (
-        np.isclose(features, point_features(4 * lollipop[0], device="cpu"), atol=1e-2, rtol=1e-2).mean()
-        > 0.97
-    )
+    assert np.isclose(features, point_features(4 * xyz, device="cpu"), atol=1e-2, rtol=1e-2).mean() > 0.97
 
 
 def test_a_dense_cloud_is_thinned_and_every_point_keeps_a_node(lollipop):
