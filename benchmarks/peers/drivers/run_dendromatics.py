@@ -12,6 +12,7 @@ from stopwatch import logged
 STRIPE_M = (0.7, 3.5)
 SECTIONS_M = np.arange(0.3, 25, 0.2)
 SECTION_WIDTH_M = 0.05
+SECTION_POINTS = 20  # the one departure: at 80, no section of these plots gets a circle
 STEM_SEARCH_RADIUS_M = 1.0
 HEIGHT, AXIS_DISTANCE = 3, 5  # columns
 
@@ -28,7 +29,9 @@ def inventory(xyz, n_points, voxel_m):
     cloud, axes, tops = dm.individualize_trees(cloud, trunks, h_range=0.7, d_max=15, d=1.5)
     near_axis = cloud[cloud[:, AXIS_DISTANCE] < STEM_SEARCH_RADIUS_M]
     stems = dm.verticality_clustering(between(near_axis, 0.3, 25 + SECTION_WIDTH_M), **density)[:, :6]
-    x, y, radius, _, _, covered, _ = dm.compute_sections(stems, SECTIONS_M, SECTION_WIDTH_M, width=0.02)
+    x, y, radius, _, _, covered, _ = dm.compute_sections(
+        stems, SECTIONS_M, SECTION_WIDTH_M, n_points_section=SECTION_POINTS, width=0.02
+    )
     tilted = dm.tilt_detection(x, y, radius, SECTIONS_M)
     dbh, places = dm.tree_locator(SECTIONS_M, x, y, axes, covered, radius, tilted)
     dbh = np.where(dbh > 0, dbh, np.nan)  # 0 stands for no diameter
