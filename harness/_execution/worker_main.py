@@ -37,8 +37,11 @@ def serve() -> None:
         except Exception as error:
             answer = pickle.dumps((False, f"{type(error).__name__}: {error}"))
         sys.stdout.flush()
-        pickle.dump(answer, answers)
-        answers.flush()
+        try:
+            pickle.dump(answer, answers)
+            answers.flush()
+        except BrokenPipeError:  # the run was killed
+            os._exit(0)
 
 
 def kill_family(process: psutil.Process) -> None:
