@@ -128,10 +128,8 @@ def test_the_command(treebench, stored_run, tmp_path):
 
 
 def drag_round(page):
-    """By how many radians a drag turns the first 3D view, newly opened."""
-    page.locator("#close").dispatch_event("click")
-    page.locator("button.view").first.click()
-    page.screenshot()  # waits for it to be drawn
+    """By how many radians a drag turns the 3D view."""
+    page.wait_for_timeout(1000)  # plotly's camera ignores the mouse for half a second after each redraw
 
     def azimuth():
         eye = page.evaluate("document.getElementById('viewer')._fullLayout.scene._scene.getCamera().eye")
@@ -178,9 +176,7 @@ def test_the_report_works_offline_in_a_browser(stored_run, tmp_path):
         page.get_by_role("button", name="prediction").click()
         assert page.locator("#viewer .legendtext").all_text_contents() == ["leaf", "wood"]
         picture = page.screenshot()
-        # On a busy machine the first drag is sometimes lost, so it gets a few.
-        turns = (drag_round(page) for _ in range(5))
-        assert any(turn > 0.2 for turn in turns)
+        assert drag_round(page) > 0.2
         assert page.screenshot() != picture
         browser.close()
     assert [each for each in requests if not each.startswith(("data:", "blob:"))] == [url]
