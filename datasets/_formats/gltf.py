@@ -23,6 +23,7 @@ def write_scene(path: Path, scene: ForestScene, frame: Frame) -> None:
         "format_version": _FORMAT_VERSION,
         "origin": frame.to_source(np.zeros((1, 3)))[0].tolist(),
         "units": frame.units,
+        "vertical_units": frame.vertical_units or frame.units,
         "up": frame.up,
         "crs_wkt": frame.crs_wkt,
     }

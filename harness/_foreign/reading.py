@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...datasets import InputError, PointCloud, PointLabels, Result, Skeleton, TreebenchError
+from ...datasets import InputError, PointCloud, PointLabels, ReadOptions, Result, Skeleton, TreebenchError
 from ...datasets._formats.skeleton_reading import read_skeleton
 from ...datasets._label_codes import decode_labels, field_name
 from ...datasets._results import CLASSES_OF_TASK, UNLABELLED
@@ -22,15 +22,21 @@ _OWN_KEYS = {
 }
 
 
-def read_result(task: str, files: Mapping[str, Path], cloud: PointCloud, layout: ResultFormat) -> Result:
+def read_result(
+    task: str,
+    files: Mapping[str, Path],
+    cloud: PointCloud,
+    layout: ResultFormat,
+    max_points: int = ReadOptions.max_points,
+) -> Result:
     """The result in the cloud's order and frame. A point that got no class has the label -1."""
     try:
         if task == "skeleton":
             return _read_skeleton(files["skeleton_file"], cloud, layout)
         if task not in CLASSES_OF_TASK:
-            return read_trees(task, files, cloud, layout)
+            return read_trees(task, files, cloud, layout, max_points)
         read = _read_class_files if layout.class_files else _read_label_column
-        return read(CLASSES_OF_TASK[task], files, cloud, layout)
+        return read(CLASSES_OF_TASK[task], files, cloud, layout, max_points)
     except TreebenchError as error:
         message = str(error)
         for theirs, ours in _OWN_KEYS.items():
@@ -46,10 +52,14 @@ def _read_skeleton(path: Path, cloud: PointCloud, layout: ResultFormat) -> Skele
 
 
 def _read_label_column(
-    classes: tuple[str, str], files: Mapping[str, Path], cloud: PointCloud, layout: ResultFormat
+    classes: tuple[str, str],
+    files: Mapping[str, Path],
+    cloud: PointCloud,
+    layout: ResultFormat,
+    max_points: int,
 ) -> PointLabels:
     path = files["cloud_file"]
-    written = read_written(path, cloud, layout).cloud
+    written = read_written(path, cloud, layout, max_points).cloud
     try:
         column = field_name(written, layout.column or classes[1], str(path))
     except InputError as error:
@@ -61,11 +71,15 @@ def _read_label_column(
 
 
 def _read_class_files(
-    classes: tuple[str, str], files: Mapping[str, Path], cloud: PointCloud, layout: ResultFormat
+    classes: tuple[str, str],
+    files: Mapping[str, Path],
+    cloud: PointCloud,
+    layout: ResultFormat,
+    max_points: int,
 ) -> PointLabels:
     """If only one class has a file, every point that is not in it is of the other."""
     parts = [
-        read_written(path, cloud, layout).cloud.xyz if _has_content(path) else np.empty((0, 3))
+        read_written(path, cloud, layout, max_points).cloud.xyz if _has_content(path) else np.empty((0, 3))
         for path in files.values()
     ]
     labels = np.repeat([classes.index(name) for name in files], [len(part) for part in parts])

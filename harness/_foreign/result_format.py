@@ -67,7 +67,9 @@ class ResultFormat(Parameters):
 
     def frame(self, cloud: PointCloud) -> Frame:
         """Maps the result's coordinates to the sample's local ones."""
-        frame = replace(cloud.frame, units=self.units or cloud.frame.units, up=self.up or cloud.frame.up)
+        frame = replace(cloud.frame, up=self.up or cloud.frame.up)
+        if self.units:
+            frame = replace(frame, units=self.units, vertical_units=None)
         if self.centred:
             frame = replace(frame, origin_m=tuple(-cloud.xyz.mean(axis=0)))
         x, y, z = -frame.to_local([self.offset])[0]

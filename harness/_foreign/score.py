@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...datasets import Dataset, InputError, PointCloud, PointLabels, Result
+from ...datasets import Dataset, InputError, PointCloud, PointLabels, ReadOptions, Result
 from ...datasets._parameters import Parameters
 from ...datasets._results import UNLABELLED
 from .._building import Choice, as_settings, build_dataset, build_task_for
@@ -119,7 +119,9 @@ class StoredResults(Parameters):
         return self.format.find_files(self.task, self.predictions, bare)
 
     def _predict_sample(self, name: str, cloud: PointCloud) -> Result:
-        result = read_result(self.task, self._files(name), cloud, self.format)
+        read = getattr(self.dataset, "read", None)
+        max_points = (read if isinstance(read, ReadOptions) else ReadOptions()).max_points
+        result = read_result(self.task, self._files(name), cloud, self.format, max_points)
         if not isinstance(result, PointLabels) or not (missing := result.labels == UNLABELLED).any():
             return result
         warn(f"{self.label} has no class for {missing.sum():,} points of '{name}'. They score as wrong.")

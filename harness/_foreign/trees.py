@@ -41,12 +41,14 @@ class _Outlines(_Table):
     position_roles = BOUNDS
 
 
-def read_trees(task: str, files: Mapping[str, Path], cloud: PointCloud, layout: ResultFormat) -> Trees:
+def read_trees(
+    task: str, files: Mapping[str, Path], cloud: PointCloud, layout: ResultFormat, max_points: int
+) -> Trees:
     listing = files.get("table_file") or files.get("crowns_file")
     if listing is None and task == "inventory":
         raise InputError("An inventory needs a table of stems: NAME.trees.csv, or format.table_file.")
     if listing is None:
-        return _trees_of_points(files["cloud_file"], cloud, layout)[0]
+        return _trees_of_points(files["cloud_file"], cloud, layout, max_points)[0]
     frame = layout.frame(cloud)
     trees, names = _listed_trees(listing, frame, layout, as_outlines="table_file" not in files)
     require_on_cloud(trees.table[["x", "y"]].to_numpy(), cloud, frame, listing)
@@ -55,7 +57,7 @@ def read_trees(task: str, files: Mapping[str, Path], cloud: PointCloud, layout: 
         rows = _rows_of(names, crown_names, listing, files["crowns_file"])
         trees = replace(trees, outlines=tuple((crowns.outlines or ())[row] for row in rows))
     if "cloud_file" in files:
-        segmented, name_of_point = _trees_of_points(files["cloud_file"], cloud, layout)
+        segmented, name_of_point = _trees_of_points(files["cloud_file"], cloud, layout, max_points)
         tree_id = np.array(segmented.tree_id)
         rows = _rows_of(name_of_point[tree_id != NO_TREE], names, files["cloud_file"], listing)
         tree_id[tree_id != NO_TREE] = trees.table["tree_id"].to_numpy()[rows]
@@ -65,9 +67,11 @@ def read_trees(task: str, files: Mapping[str, Path], cloud: PointCloud, layout: 
     return trees
 
 
-def _trees_of_points(path: Path, cloud: PointCloud, layout: ResultFormat) -> tuple[Trees, Array]:
+def _trees_of_points(
+    path: Path, cloud: PointCloud, layout: ResultFormat, max_points: int
+) -> tuple[Trees, Array]:
     """The trees, and the file's own id for each point of the sample. An unmatched point is of no tree."""
-    scan = read_written(path, cloud, layout)
+    scan = read_written(path, cloud, layout, max_points)
     usual = next((name for name in scan.cloud.fields if name.lower() in _ID_NAMES), _ID_NAMES[0])
     try:
         column = field_name(scan.cloud, layout.column or usual, str(path))
@@ -143,10 +147,9 @@ def _read_terrain(path: Path, frame: Frame) -> Terrain:
         raise InputError(f"{path} needs square, unturned cells and no gaps. Resample or fill it.")
     centres = [(grid.c + grid.a / 2, grid.f + grid.e * row) for row in (0.5, len(heights) - 0.5)]
     first, last = plan_to_local(frame, np.array(centres))
-    metres = METRES_PER_UNIT[frame.units]
-    z = heights * metres - frame.origin_m[2]
+    z = heights * METRES_PER_UNIT[frame.vertical_units or frame.units] - frame.origin_m[2]
     return Terrain(
         z=z if first[1] < last[1] else z[::-1],
         corner_xy=(first[0], min(first[1], last[1])),
-        cell_m=grid.a * metres,
+        cell_m=grid.a * METRES_PER_UNIT[frame.units],
     )

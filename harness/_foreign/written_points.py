@@ -1,5 +1,6 @@
 """Brings the points that a tool wrote into the frame of their sample."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,15 +14,22 @@ from .result_format import ResultFormat
 _MARGIN_SHARE = 0.1
 
 
-def read_written(path: Path, cloud: PointCloud, layout: ResultFormat) -> Scan:
+def read_written(path: Path, cloud: PointCloud, layout: ResultFormat, max_points: int) -> Scan:
+    """A file that is no larger than its sample is never too large."""
     frame = layout.frame(cloud)
-    scan = read_scan(path, ReadOptions(units=frame.units, up=frame.up, columns=layout.cloud_columns))
-    x, y, z = frame.origin_m
-    shift_m = np.subtract(scan.cloud.frame.origin_m, (x, y, 0 if layout.normalized else z))
-    normalized = layout.normalized or cloud.normalized
-    written = PointCloud(
-        scan.cloud.xyz + shift_m, fields=scan.cloud.fields, frame=cloud.frame, normalized=normalized
+    limit = max(max_points, len(cloud))
+    scan = read_scan(
+        path, ReadOptions(units=frame.units, up=frame.up, columns=layout.cloud_columns, max_points=limit)
     )
+    # A CRS that a tool has put on local coordinates says nothing about them.
+    stated = scan.cloud.frame.vertical_units if frame.crs_wkt else None
+    x, y, z = frame.origin_m
+    frame = replace(
+        frame, vertical_units=stated or frame.vertical_units, origin_m=(x, y, 0 if layout.normalized else z)
+    )
+    xyz = frame.to_local(scan.cloud.frame.to_source(scan.cloud.xyz))
+    normalized = layout.normalized or cloud.normalized
+    written = PointCloud(xyz, fields=scan.cloud.fields, frame=cloud.frame, normalized=normalized)
     return Scan(written, scan.las)
 
 

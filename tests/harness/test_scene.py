@@ -2,10 +2,20 @@ import json
 
 import numpy as np
 import pandas as pd
+import pyproj
 import pytest
 import trimesh
 
-from treebench.datasets import ConfigError, PointLabels, Skeleton, Terrain, TreebenchWarning, Trees
+from treebench.datasets import (
+    ConfigError,
+    PointCloud,
+    PointLabels,
+    Skeleton,
+    Terrain,
+    TreebenchWarning,
+    Trees,
+    write_cloud,
+)
 from treebench.harness import predict
 from treebench.methods.inventory._scene._surfaces import foliage_mesh, ground_mesh, tube_mesh
 
@@ -71,6 +81,27 @@ def test_a_tree_stands_at_its_foot_with_y_up(tmp_path):
     assert wood[:, 1].max() == pytest.approx(5, abs=0.01)
     assert scene.geometry["tree_7_foliage"].bounds[:, 1] == pytest.approx([4, 5], abs=0.15)
     assert scene.geometry["terrain"].face_normals == pytest.approx(np.tile([0, 1, 0], (8, 1)))
+
+
+def test_the_scene_names_the_unit_of_its_origins_height(tmp_path):
+    cloud = PointCloud.from_coordinates(
+        np.c_[np.zeros((51, 2)), np.linspace(0, 5, 51)] + ORIGIN,
+        crs_wkt=pyproj.CRS("EPSG:26910+6360").to_wkt(),
+    )
+    write_cloud(tmp_path / "plot.laz", cloud)
+    methods = {"leaf_wood": LeavesAbove(), "skeleton": OneLimb()}
+    (done,) = predict(
+        task="inventory",
+        method=OneTree(),
+        input=tmp_path / "plot.laz",
+        output=tmp_path / "out",
+        pictures=0,
+        scene=True,
+        scene_methods=methods,
+    )
+    extras = trimesh.load(done.files[-1]).metadata["treebench"]
+    assert (extras["units"], extras["vertical_units"]) == ("m", "us_ft")
+    assert extras["origin"] == pytest.approx(ORIGIN)
 
 
 def test_a_tree_whose_skeleton_fails_keeps_its_stem(tmp_path):

@@ -1,11 +1,12 @@
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import laspy
 import numpy as np
 import pytest
 
-from treebench.datasets import ConfigError, InputError, PointCloud
+from treebench.datasets import ConfigError, Frame, InputError, PointCloud, ReadOptions
 from treebench.harness import External, load_run
 
 DATA = ["dataset.root=trees", "dataset.label_column=4", "dataset.labels={wood:1,leaf:2}"]
@@ -69,6 +70,26 @@ def test_laz_carries_ground_as_its_class():
         command=[sys.executable, "-c", script, "{input}", "{output}"], task="crowns", format=layout
     )
     assert method.predict(CLOUD).tree_id.tolist() == [0, 1, 1, 1]
+
+
+def test_a_program_answers_in_metres_whatever_crs_it_writes():
+    script = (
+        "import sys, laspy, pyproj; las = laspy.read(sys.argv[1]); "
+        "las.header.add_crs(pyproj.CRS('EPSG:26910+6360')); las.write(sys.argv[2])"
+    )
+    layout = {"column": "classification", "no_tree": 2}
+    method = External(
+        command=[sys.executable, "-c", script, "{input}", "{output}"], task="crowns", format=layout
+    )
+    cloud = replace(CLOUD, frame=Frame(vertical_units="us_ft"))
+    assert method.predict(cloud).tree_id.tolist() == [0, 1, 1, 1]
+
+
+def test_a_cloud_over_the_default_limit_is_read_back(monkeypatch, tmp_path):
+    monkeypatch.setitem(ReadOptions.__init__.__kwdefaults__, "max_points", 3)
+    command = [sys.executable, tmp_path / "my tool (1).py", "{input}", "{output}"]
+    method = External(command=command, task="leaf_wood", input_format="txt", format={"column": 4})
+    assert method.predict(PointCloud(CLOUD.xyz + 0.25)).labels.tolist() == [1, 0, 0, 0]
 
 
 @pytest.mark.parametrize(

@@ -11,15 +11,18 @@ from treebench.datasets import (
     InputError,
     PointCloud,
     PointLabels,
+    ReadOptions,
     Sample,
     Skeleton,
     Terrain,
     Trees,
     write_cloud,
 )
+from treebench.datasets._formats.terrain_export import write_terrain
 from treebench.datasets._tree_tables import trees_from_points
 from treebench.harness import load_run, predict, run, score
 from treebench.harness._foreign.point_matching import match_rows
+from treebench.harness._foreign.trees import _read_terrain
 
 QUICK = {"baselines": False, "pictures": 0, "tracking": {"enabled": False}, "executor": "serial"}
 FEET = np.array([[-3.0, 0.0], [0.0, 2.0], [3.0, -1.0]])
@@ -64,6 +67,7 @@ class Toys(Dataset):
     kind: str
     units: str = "m"
     up: str = "z"
+    vertical_units: str | None = None
     names = ("site/a", "site/b")
 
     @property
@@ -74,7 +78,8 @@ class Toys(Dataset):
         random = np.random.default_rng(index)
         xy = np.repeat(FEET, 200, axis=0) + random.uniform(-1, 1, (600, 2))
         local = PointCloud.from_coordinates(np.column_stack([xy, random.uniform(0, 5, 600)]).round(3))
-        cloud = replace(local, frame=Frame(origin_m=UTM, units=self.units, up=self.up))
+        frame = Frame(origin_m=UTM, units=self.units, vertical_units=self.vertical_units, up=self.up)
+        cloud = replace(local, frame=frame)
         name = self.names[index]
         return Sample(name=name, group=name, cloud=cloud, reference=Toy(self.kind).predict(cloud))
 
@@ -104,6 +109,43 @@ def test_predict_then_score_equals_run(task, units, up):
     assert counts[0].shape[1] >= 4
     pd.testing.assert_frame_equal(*counts, atol=1e-4)
     assert (direct.protocol, direct.dataset_digest) == (read_back.protocol, read_back.dataset_digest)
+
+
+@pytest.mark.parametrize(("suffix", "units"), [("txt", None), ("laz", None), ("txt", "m"), ("txt", "ft")])
+def test_points_of_a_sample_whose_z_has_another_unit(suffix, units):
+    dataset = Toys("leaf_wood", "ft", vertical_units="m")
+    for stem, xyz, sample in each_sample(dataset):
+        if units:
+            xyz = Frame(origin_m=UTM, units=units).to_source(sample.cloud.xyz)
+        if suffix == "laz":
+            write_cloud(f"{stem}.laz", PointCloud(xyz, fields={"wood": sample.reference.labels}))
+        else:
+            np.savetxt(f"{stem}.txt", np.c_[xyz, sample.reference.labels], header="x y z wood", comments="")
+    assert scored(dataset, units=units).summary["accuracy"] == 1
+
+
+def test_a_terrain_whose_z_has_another_unit():
+    frame = Frame(origin_m=UTM, units="ft", vertical_units="m")
+    terrain = Terrain(z=np.arange(6.0).reshape(2, 3), corner_xy=(-4, -3), cell_m=2)
+    write_terrain(Path("a.tif"), terrain, frame)
+    found = _read_terrain(Path("a.tif"), frame)
+    assert (*found.z.ravel(), *found.corner_xy, found.cell_m) == pytest.approx([*range(6), -4, -3, 2])
+
+
+def test_a_raised_max_points_holds_for_the_predictions_too(monkeypatch):
+    monkeypatch.setitem(ReadOptions.__init__.__kwdefaults__, "max_points", 10)
+    rows = np.c_[np.random.default_rng(0).random((100, 3)), np.arange(100) % 2]
+    np.savetxt("a.txt", rows[:20])
+    np.savetxt("made/a.txt", rows)
+    dataset = {"root": ".", "label_column": 4, "labels": {"wood": 1, "leaf": 0}}
+    low, high = (
+        score(dataset=dataset, predictions="made", format={"column": 4}, read={"max_points": limit}, **QUICK)[
+            0
+        ]
+        for limit in (50, 100)
+    )
+    assert "over the limit of 50" in low.samples["error"][0]
+    assert high.summary["accuracy"] == 1
 
 
 def test_shuffled_and_rounded_points_match_and_dropped_ones_are_wrong():
