@@ -17,6 +17,7 @@ from .._errors import InputError, TreebenchWarning
 from .damage import damage_reported
 from .headings import heading_row, split_unit, with_units_row
 from .numerals import number_of, plain_text, proven_marks
+from .split_numbers import likely_split_number
 from .text_layout import detect_encoding
 
 if TYPE_CHECKING:
@@ -107,7 +108,7 @@ def _read_delimited(path: Path, headings: Sequence[str]) -> Sheet:
     start = text[:_SNIFFED_CHARACTERS]
     try:
         delimiter = max(likeliest + "\t;, ", key=lambda mark: heading_row(_split(start, mark), headings)[1])
-        sheet = _sheet_of_rows(path, _split(text, delimiter), headings)
+        sheet = _sheet_of_rows(path, _split(text, delimiter), headings, by_commas=delimiter == ",")
         is_continental = delimiter == ";" and not any("." in cell for cell in sheet.cells.to_numpy().ravel())
         return replace(sheet, decimal="," if is_continental else ".")
     except csv.Error as error:
@@ -133,7 +134,9 @@ def _read_workbook(path: Path, headings: Sequence[str], worksheet: str | None) -
     return _sheet_of_rows(path, rows_of[chosen[0]], headings)
 
 
-def _sheet_of_rows(path: Path, rows: list[list[str]], headings: Sequence[str]) -> Sheet:
+def _sheet_of_rows(
+    path: Path, rows: list[list[str]], headings: Sequence[str], *, by_commas: bool = False
+) -> Sheet:
     import pandas as pd
 
     if not any(map(any, rows)):
@@ -157,6 +160,12 @@ def _sheet_of_rows(path: Path, rows: list[list[str]], headings: Sequence[str]) -
                 f"{path}, row {number + 1}: {len(cells)} cells under {len(header)} names. Mend it. "
                 "If numbers have decimal commas, export the sheet with semicolons."
             )
+    if by_commas and (split := likely_split_number(body, len(header))):
+        message = (
+            f"{path}, row {split[0] + 1}: '{split[1]}' is read as two cells. If it is one number, export the "
+            "sheet with semicolons, or write decimal points."
+        )
+        warnings.warn(message, TreebenchWarning, stacklevel=2)
     padded = [(cells + [""] * len(header))[: len(header)] for cells in body.values()]
     table = pd.DataFrame(padded, columns=header, index=list(body), dtype=object)
     return Sheet(path, table.loc[:, ~table.columns.duplicated()])

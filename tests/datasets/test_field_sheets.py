@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import openpyxl
 import pytest
@@ -124,3 +126,33 @@ def test_a_row_of_means_is_no_tree(plot):
 def test_a_decimal_comma_does_not_shift_a_row(plot):
     with pytest.raises(InputError, match="row 2: 5 cells under 4 names"):
         stems_of(plot, "x,y,dbh_cm,height\n1,2,12,9\n3,4,30,5,")[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x,y,dbh_cm,note\n1,2,12,forked\n3,4,30,5",
+        "x,y,dbh_cm,species,note\n1,2,12,oak,\n3,4,30,5,ash",
+        "x,y,dbh_cm,height\n1,2,12\n3,4,30,5",
+        "x,y,dbh_cm,height\n1.5,2.5,12.5\n3.5,4.5,30,5",
+    ],
+)
+def test_a_decimal_comma_in_a_row_without_its_last_cell_is_warned_of(plot, text):
+    with pytest.warns(TreebenchWarning, match="row 2: .*'30,5'.*semicolons"):
+        stems_of(plot, text)[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x,y,dbh_cm,height\n1,2,12,\n3,4,30,5",
+        "x,y,dbh_cm,height\n1,2,12,NA\n3,4,30,5",
+        "x,y,dbh_cm,height\n1.5,2.5,12\n3.5,4.5,30,5",
+        "x,y,dbh_cm,note\n1,2,12\n3,4,30,forked",
+        "x,y,dbh_cm,tag\n1,2,12,A-1\n3,4,30,5",
+        "x;y;dbh_cm;height\n1;2;12\n3;4;30;5",
+    ],
+)
+def test_whole_numbers_side_by_side_are_no_decimal_comma(plot, text):
+    with warnings.catch_warnings(action="error"):
+        assert stems_of(plot, text)[0].reference.table.dbh_m.tolist() == pytest.approx([0.12, 0.3])
