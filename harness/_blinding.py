@@ -49,7 +49,7 @@ class Blinding:
         return replace(cloud, fields=fields).select_points(order), order
 
     def restore(self, result: Result, cloud: PointCloud, order: Ints) -> Result:
-        self.task.check(result, cloud.select_points(order))
+        self.task.check(result, len(order))
 
         def in_place(values: Ints) -> Ints:
             restored = np.zeros(len(cloud), dtype=values.dtype)

@@ -12,7 +12,6 @@ import numpy as np
 from ...datasets import ConfigError, InputError, ReadOptions
 from ...datasets._arrays import Floats
 from ...datasets._formats.reading import read_cloud
-from ...datasets._las_classes import class_flag
 from .._building import as_settings
 from .._console import reason
 from .._output_names import list_inputs
@@ -123,12 +122,8 @@ def _check_file(path: Path, options: ReadOptions) -> Check:
 
 
 def _classes(diagnosis: Diagnosis) -> str | None:
-    ground = class_flag(diagnosis.cloud, "ground")
-    if ground is not None and not diagnosis.has_ground_class:
-        return (
-            f"has {ground.sum():,} points of class 2 that do not lie like ground. Methods take class 2 for "
-            "ground, and 7 and 18 for noise: if the classification holds other codes, clear it."
-        )
+    if finding := diagnosis.other_codes():
+        return finding
     if diagnosis.noise.any():
         return f"has {diagnosis.noise.sum():,} points of the noise classes 7 and 18, which methods pass over."
     return None

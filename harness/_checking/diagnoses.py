@@ -18,6 +18,8 @@ _MIN_POINTS = 500
 # Heights above ground begin within these bounds, even where the understorey was cut away.
 _LOWEST_HEIGHT_M = (-2.0, 10.0)
 _MAX_NORMALIZED_GROUND_M = 1.0
+# Of the cloud's extent, seen from above. One low shrub is as smooth as ground, but not as wide.
+_MIN_GROUND_EXTENT = 0.2
 
 
 class Diagnosis:
@@ -50,7 +52,11 @@ class Diagnosis:
         ground = self.cloud.xyz[flag & ~self.far]
         if len(ground) < 3:
             return False
-        return not self.shows_form or underside(ground[:: 1 + len(ground) // _SAMPLE_POINTS]).is_ground
+        if not self.shows_form:
+            return True
+        ground_m2, cloud_m2 = (np.ptp(each[:, :2], axis=0).prod() for each in (ground, self.xyz))
+        is_wide = bool(ground_m2 >= _MIN_GROUND_EXTENT * cloud_m2)
+        return is_wide and underside(ground[:: 1 + len(ground) // _SAMPLE_POINTS]).is_ground
 
     @property
     def has_ground(self) -> bool:
@@ -64,6 +70,16 @@ class Diagnosis:
         return (
             f"has far outliers: {self.far.sum():,} of {len(self.cloud):,} points, up to {distance_m:,.0f} m from "
             "the rest. Methods do not see them, and they come back as leaf or as part of no tree."
+        )
+
+    def other_codes(self) -> str | None:
+        ground = class_flag(self.cloud, "ground")
+        if ground is None or self.has_ground_class:
+            return None
+        return (
+            f"has {ground.sum():,} points of class 2 that do not lie like ground. Methods take class 2 for "
+            "ground, and 7 and 18 for noise. If the classification holds other codes, such as tree ids, set it "
+            "to 0 in a copy of the file (in laspy: las.classification[:] = 0)."
         )
 
     def wrong_axis(self) -> str | None:

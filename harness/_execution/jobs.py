@@ -112,7 +112,7 @@ def _score(bench: Bench, method: Any, index: int, reuse: bool) -> Outcome:
 def _predict(method: Any, sample: Sample, blinding: Blinding, reuse: bool) -> tuple[Result, Cost, float]:
     if hasattr(method, "_predict_sample"):  # results made elsewhere, which cost nothing here
         result = method._predict_sample(sample.name, sample.cloud)
-        blinding.task.check(result, sample.cloud)
+        blinding.task.check(result, len(sample.cloud))
         return result, Cost(), 0.0
     cloud, order = blinding.hide(sample.cloud)
     if getattr(method, "_needs_warm_up", False) and type(method) not in _warmed_up:

@@ -71,8 +71,8 @@ class Inventory(Task):
     def metrics(self, counts: Mapping[str, float]) -> dict[str, float]:
         return inventory_metrics(counts)
 
-    def check(self, result: object, cloud: PointCloud) -> None:
-        super().check(result, cloud)
+    def check(self, result: object, point_count: int) -> None:
+        super().check(result, point_count)
         assert isinstance(result, Trees)
         check_trees(result)
         for name in ("dbh", "height"):

@@ -38,8 +38,8 @@ class PointLabelTask(Task):
     def metrics(self, counts: Mapping[str, float]) -> dict[str, float]:
         return confusion_metrics(counts, self.classes)
 
-    def check(self, result: object, cloud: PointCloud) -> None:
-        super().check(result, cloud)
+    def check(self, result: object, point_count: int) -> None:
+        super().check(result, point_count)
         if isinstance(result, PointLabels) and (result.labels == UNLABELLED).any():
             raise InputError("predict left points unlabelled (-1); give each point 1 or 0.")
 

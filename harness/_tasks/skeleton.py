@@ -61,8 +61,8 @@ class Skeletons(Task):
         pieces = ratio(counts["pieces"], counts["skeletons"])
         return centreline_metrics(counts) | branch_metrics(counts) | {"pieces": pieces}
 
-    def check(self, result: object, cloud: PointCloud) -> None:
-        super().check(result, cloud)
+    def check(self, result: object, point_count: int) -> None:
+        super().check(result, point_count)
         assert isinstance(result, Skeleton)
         if not np.isfinite(result.xyz).all() or (result.order < 0).any():
             raise InputError("predict must give each node a finite position, and an order from 0 up.")

@@ -91,7 +91,9 @@ class Task(Parameters, ABC):
         posture = diagnosis.wrong_axis()
         if posture is None and "ground" in self.input_fields:
             posture = diagnosis.elevation_as_height() or diagnosis.missing_ground()
-        for finding in filter(None, (posture, diagnosis.outliers())):
+        # A task without a ground flag loses only the points that pass for noise.
+        classes = diagnosis.other_codes() if "ground" in self.input_fields or diagnosis.noise.any() else None
+        for finding in filter(None, (posture, classes, diagnosis.outliers())):
             warn(f"{source} {finding}")
 
     def _warn_of_implausible_size(self, cloud: PointCloud, source: str) -> None:
@@ -106,15 +108,15 @@ class Task(Parameters, ABC):
             "set read.units, as in read.units=mm."
         )
 
-    def check(self, result: object, cloud: PointCloud) -> None:
-        """Raises if a method's answer is not a result for this cloud."""
+    def check(self, result: object, point_count: int) -> None:
+        """Raises if a method's answer is not a result for so many points."""
         if not isinstance(result, self.result_type):
             raise InputError(
                 f"predict returned {type(result).__name__}; return a {self.result_type.__name__}."
             )
-        if result.point_count not in (None, len(cloud)):
+        if result.point_count not in (None, point_count):
             raise InputError(
-                f"predict answered for {result.point_count} of {len(cloud)} points; answer for each."
+                f"predict answered for {result.point_count} of {point_count} points; answer for each."
             )
 
 

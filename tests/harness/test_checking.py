@@ -1,10 +1,12 @@
+import tracemalloc
 import warnings
 from dataclasses import replace
 
 import numpy as np
+import pyproj
 import pytest
 
-from treebench.datasets import InputError, PointCloud, PointLabels, TreebenchWarning
+from treebench.datasets import InputError, PointCloud, PointLabels, TreebenchWarning, write_cloud
 from treebench.harness import check, predict
 from treebench.harness._blinding import Blinding
 from treebench.harness._building import build_task
@@ -112,6 +114,44 @@ def test_predict_warns(saved, tmp_path, xyz, normalized, message):
 def test_a_sound_cloud_gets_no_warning(task, xyz, normalized):
     with warnings.catch_warnings(action="error"):
         build_task(task).instance.warn_of_faults(PointCloud(xyz, normalized=normalized), "scan")
+
+
+def test_predict_warns_as_check_does_of_tree_ids_in_the_classification(tmp_path):
+    ids = np.repeat(np.arange(1, 17), 1000)
+    write_cloud(tmp_path / "a.laz", PointCloud(stand(), fields={"classification": ids}))
+    options = {"input": tmp_path / "a.laz", "read": {"normalized": True}}
+    with pytest.warns(TreebenchWarning, match="1,000 points of class 2 .* set it to 0") as caught:
+        predict(task="crowns", method="watershed", output=tmp_path / "out", pictures=0, **options)
+    assert str(caught[0].message).endswith(check(**options)[0].warnings[-1])
+
+
+@pytest.mark.parametrize(("side_m", "warned"), [(8, True), (30, False)])
+def test_a_smooth_class_2_is_ground_only_if_it_is_wide(tmp_path, side_m, warned):
+    xyz = plot()
+    classes = np.where((xyz[:, 2] == 0) & (xyz[:, :2] < side_m).all(axis=1), 2, 1)
+    write_cloud(tmp_path / "a.laz", PointCloud(xyz, fields={"classification": classes}))
+    assert any("class 2" in each for each in check(input=tmp_path / "a.laz")[0].warnings) == warned
+
+
+def test_a_vertical_unit_outlasts_a_mended_option(tmp_path):
+    feet = np.add(plot(), [0, 0, 900]) / [1, 1, 1200 / 3937]
+    write_cloud(
+        tmp_path / "a.laz", PointCloud.from_coordinates(feet, crs_wkt=pyproj.CRS("EPSG:26910+6360").to_wkt())
+    )
+    (found,) = check(input=tmp_path / "a.laz", read={"normalized": True})
+    assert (found.read, found.size_m[2]) == ({}, pytest.approx(np.ptp(plot()[:, 2]), abs=0.001))
+
+
+def test_restoring_a_result_copies_no_cloud():
+    cloud = PointCloud(np.zeros((100_000, 3)))
+    result, order = PointLabels(np.ones(len(cloud))), np.arange(len(cloud))
+    blinding = Blinding(build_task("leaf_wood").instance, (), 0)
+    tracemalloc.start()
+    try:
+        blinding.restore(result, cloud, order)
+        assert tracemalloc.get_traced_memory()[1] < cloud.xyz.nbytes / 2
+    finally:
+        tracemalloc.stop()
 
 
 def test_withheld_points_come_back_in_place_as_leaf():

@@ -114,4 +114,4 @@ def test_a_tree_without_a_position_takes_the_central_stem_not_the_best_diameter(
 
 def test_zero_is_not_taken_for_unmeasured():
     with pytest.raises(InputError, match="give NaN"):
-        Inventory().check(trees([(1, 1, 0, 9)]), CLOUD)
+        Inventory().check(trees([(1, 1, 0, 9)]), len(CLOUD))

@@ -120,7 +120,7 @@ def test_a_failure_is_an_empty_skeleton(nothing):
 
 def test_a_node_without_a_position_is_refused():
     with pytest.raises(InputError, match="finite position"):
-        TASK.check(replace(tree(), xyz=tree().xyz * np.nan), PointCloud(tree().xyz))
+        TASK.check(replace(tree(), xyz=tree().xyz * np.nan), 1)
 
 
 @dataclass(frozen=True)
