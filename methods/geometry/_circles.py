@@ -1,9 +1,11 @@
 """Circle fits to (n, 2) points. Each returns ``(x, y, radius_m)``, all NaN where no circle fits."""
 
+from functools import lru_cache
+
 import numpy as np
 from numba import njit
 
-from ...datasets._arrays import Floats
+from ...datasets._arrays import Floats, Ints
 
 Circle = tuple[float, float, float]
 
@@ -41,7 +43,7 @@ def ransac_circle(
     xy = _plane(xy)
     if len(xy) < 3:
         return np.nan, np.nan, np.nan
-    triples = np.random.default_rng(seed).integers(len(xy), size=(trials, 3))
+    triples = _triples(len(xy), trials, seed)
     circle: Circle = _ransac(
         xy, triples, float(band_m), float(min_radius_m), float(max_radius_m), float(inside_penalty)
     )
@@ -62,6 +64,12 @@ def arc_covered(xy: Floats, circle: Circle) -> float:
     closing = angles[0] + 2 * np.pi - angles[-1]
     unseen = gaps @ (gaps > _WIDEST_COVERED_GAP) + closing * (closing > _WIDEST_COVERED_GAP)
     return max(0.0, float(1 - unseen / (2 * np.pi)))
+
+
+@lru_cache(maxsize=2048)
+def _triples(count: int, trials: int, seed: int) -> Ints:
+    """Seeding a generator takes longer than a small fit."""
+    return np.random.default_rng(seed).integers(count, size=(trials, 3))
 
 
 def _plane(xy: Floats) -> Floats:
@@ -121,16 +129,16 @@ def _geometric(xy: Floats, x: float, y: float, radius_m: float, band_m: float) -
     return (x, y, radius_m) if radius_m > 0 else (np.nan, np.nan, np.nan)
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True, error_model="numpy")
 def _ransac(
     xy: Floats,
-    triples: Floats,
+    triples: Ints,
     band_m: float,
     min_radius_m: float,
     max_radius_m: float,
     inside_penalty: float,
 ) -> Circle:
-    best, best_score = (np.nan, np.nan, np.nan), 0.0
+    best, best_score, gains = (np.nan, np.nan, np.nan), 0.0, np.empty(len(xy))
     for trial in range(len(triples)):
         a, b, c = triples[trial, 0], triples[trial, 1], triples[trial, 2]
         bx, by, cx, cy = xy[b, 0] - xy[a, 0], xy[b, 1] - xy[a, 1], xy[c, 0] - xy[a, 0], xy[c, 1] - xy[a, 1]
@@ -142,10 +150,15 @@ def _ransac(
         x, y, radius_m = xy[a, 0] + u, xy[a, 1] + v, np.sqrt(u * u + v * v)
         if not min_radius_m <= radius_m <= max_radius_m:
             continue
+        # Apart from the sum, this loop compiles to vector instructions.
+        for i in range(len(xy)):
+            du, dv = xy[i, 0] - x, xy[i, 1] - y
+            error = (np.sqrt(du * du + dv * dv) - radius_m) / band_m
+            gain = 1 - error * error
+            gains[i] = -inside_penalty if error < -1 else gain if gain > 0 else 0.0
         score = 0.0
         for i in range(len(xy)):
-            error = (np.sqrt((xy[i, 0] - x) ** 2 + (xy[i, 1] - y) ** 2) - radius_m) / band_m
-            score += -inside_penalty if error < -1 else max(0.0, 1 - error * error)
+            score += gains[i]
         if score > best_score:
             best, best_score = (x, y, radius_m), score
     return best

@@ -9,7 +9,7 @@ from ...datasets._arrays import Bools, Floats
 from ..crowns._canopy import _flag
 from ..geometry import count_neighbours
 from ..geometry._ground.cells import cell_keys, lowest_per_cell
-from ..geometry._ground.multiscale import Ground, multiscale_ground, smoothed_terrain
+from ..geometry._ground.multiscale import Ground, heights_above, multiscale_ground, smoothed_terrain
 
 _NEEDED_POINTS_PER_M2 = 250
 _SMALLEST_PLOT_M2 = 25
@@ -68,7 +68,10 @@ def footing_of(cloud: PointCloud, *, device: str) -> Footing:
     else:
         source, level_z = "lowest_point", _lowest_z(xyz, device)
 
-    heights_m = cloud.xyz[:, 2] - (level_z if terrain is None else terrain.z_at(cloud.xyz))
+    if source == "filter" and usable.all():
+        heights_m = found.heights_m
+    else:
+        heights_m = cloud.xyz[:, 2] - level_z if terrain is None else heights_above(terrain, cloud.xyz)
     is_ground = classified
     if source in ("normalized", "filter"):
         is_ground = classified | (usable & (heights_m < _GROUND_GAP_M))

@@ -17,12 +17,24 @@ def cell_keys(xy: Floats, cell_m: float) -> Ints:
 
 def lowest_per_cell(xyz: Floats, cell_m: float) -> Ints:
     """The lowest point of each cell, in the order of the cells. Ties go to the lowest x, then y."""
-    cells, cell = np.unique(cell_keys(xyz, cell_m), return_inverse=True)
-    lowest_z = np.full(len(cells), np.inf)
+    cell = _cell_numbers(xyz, cell_m)
+    lowest_z = np.full(cell.max(initial=0) + 1, np.inf)
     np.minimum.at(lowest_z, cell, xyz[:, 2])
     tied = np.flatnonzero(xyz[:, 2] == lowest_z[cell])
     tied = tied[np.lexsort((xyz[tied, 1], xyz[tied, 0], cell[tied]))]
     return np.asarray(tied[np.unique(cell[tied], return_index=True)[1]])
+
+
+def _cell_numbers(xy: Floats, cell_m: float) -> Ints:
+    """In the order of the keys, but from 0 to below the number of points. A compact cloud needs no sorting."""
+    if len(xy):
+        column, row = (np.floor(xy[:, axis] / cell_m) for axis in (0, 1))
+        column -= column.min()
+        row -= row.min()
+        rows = row.max() + 1
+        if (column.max() + 1) * rows <= len(xy):
+            return np.asarray(column * rows + row).astype(np.intp)
+    return np.unique(cell_keys(xy, cell_m), return_inverse=True)[1]
 
 
 def members_of(keys: Ints) -> list[Ints]:

@@ -7,6 +7,7 @@ import numpy as np
 from ....datasets import Terrain
 from ....datasets._arrays import Bools, Floats
 from ..._reuse import reusable
+from .._cpu._kernels import in_threads
 from .cells import cell_keys, lowest_per_cell
 from .quadrics import gaps_to_quadrics, underside_plane
 
@@ -17,6 +18,7 @@ _QUADRIC_GAP_M = 0.15
 _GROUND_GAP_M = 0.1
 _NODE_M, _MOST_NODES = 0.25, 2_000_000
 _IDW_POINTS = 6
+_POINTS_PER_BATCH = 1 << 15
 
 
 class Ground(NamedTuple):
@@ -48,7 +50,7 @@ def multiscale_ground(xyz: Floats) -> Ground:
         level = level[near] if near.any() else level
     support = _tilted(level, plane)
     terrain = smoothed_terrain(support, xyz)
-    heights_m = xyz[:, 2] - terrain.z_at(xyz)
+    heights_m = heights_above(terrain, xyz)
     return Ground(heights_m < _GROUND_GAP_M, heights_m, terrain, support)
 
 
@@ -71,6 +73,16 @@ def smoothed_terrain(support: Floats, covering: Floats) -> Terrain:
     z = ((weight * level[near, 2]).sum(axis=1) / weight.sum(axis=1)).reshape(rows, columns)
     z = gaussian_filter(z, 1.0, mode="nearest") + (nodes @ plane).reshape(rows, columns)
     return Terrain(z=z, corner_xy=tuple(low), cell_m=cell_m)
+
+
+def heights_above(terrain: Terrain, xyz: Floats) -> Floats:
+    heights_m = np.empty(len(xyz))
+
+    def measure(start: int, stop: int) -> None:
+        heights_m[start:stop] = xyz[start:stop, 2] - terrain.z_at(xyz[start:stop])
+
+    in_threads(measure, len(xyz), _POINTS_PER_BATCH)
+    return heights_m
 
 
 def _tilted(points: Floats, gradient: Floats) -> Floats:

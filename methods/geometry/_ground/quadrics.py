@@ -3,9 +3,10 @@
 import numpy as np
 
 from ....datasets._arrays import Floats
+from .._cpu._kernels import in_threads
 
 _NEIGHBOURS = 30
-_BATCH = 20_000
+_BATCH = 512
 _SCALES_M = (0.4, 0.2, 0.1, 0.05)
 _PLANE_TRIALS, _PLANE_POINTS, _PLANE_GAP_M = 200, 2000, 0.3
 
@@ -37,10 +38,14 @@ def gaps_to_quadrics(floor: Floats) -> Floats:
     if len(floor) < 8:
         return np.zeros(len(floor))
     search, ranks = KDTree(floor[:, :2]), range(2, min(_NEIGHBOURS, len(floor)) + 1)
-    batches = np.split(floor, range(_BATCH, len(floor), _BATCH))
-    return np.concatenate(
-        [_gaps(floor[search.query(own[:, :2], ranks)[1]] - own[:, None]) for own in batches]
-    )
+    gaps_m = np.empty(len(floor))
+
+    def measure(start: int, stop: int) -> None:
+        own = floor[start:stop]
+        gaps_m[start:stop] = _gaps(floor[search.query(own[:, :2], ranks)[1]] - own[:, None])
+
+    in_threads(measure, len(floor), _BATCH)
+    return gaps_m
 
 
 def _gaps(around: Floats) -> Floats:

@@ -8,12 +8,13 @@ that the first round shows to be usual for its diameter.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csgraph, csr_array
-from scipy.spatial import KDTree
 
-from ....datasets._arrays import Floats, Ints
-from ...geometry import neighbour_graph, voxel_thin
+from ....datasets._arrays import Bools, Floats, Ints
+from ...geometry import voxel_thin
+from ._paths import Links, Paths, link_neighbours
+from ._rings import median
 from ._scan import search_tree
+from ._search import Search
 from ._stems import Stem
 
 _VOXEL_M = 0.12
@@ -25,49 +26,46 @@ _LEADER_PER_DIAMETER = 120
 _MIN_PEERS = 5
 _PEERS = 60
 _OVERSHOOT = 1.25
-_POWER = 2.0
 
 
 @dataclass(frozen=True)
-class _Canopy:
+class Canopy:
+    """The cloud in voxels, each linked to its neighbours."""
+
     xyz: Floats
-    search: KDTree
-    graph: csr_array
+    voxel_of_point: Ints
+    search: Search
+    links: Links
 
 
-def assign_points(xyz: Floats, stems: list[Stem], device: str) -> Ints:
+def canopy_of(xyz: Floats, device: str) -> Canopy:
+    voxels, voxel_of_point = voxel_thin(xyz, _VOXEL_M)
+    return Canopy(voxels, voxel_of_point, Search(voxels), link_neighbours(voxels, 10, _MAX_LINK_M, device))
+
+
+def assign_points(canopy: Canopy, stems: list[Stem]) -> Ints:
     """Each point's stem counted from 1, or 0."""
-    voxels, voxel_of = voxel_thin(xyz, _VOXEL_M)
-    graph = neighbour_graph(voxels, 10, max_edge_m=_MAX_LINK_M, device=device)
-    graph.data **= _POWER
-    canopy = _Canopy(voxels, search_tree(voxels), graph)
+    paths = Paths(canopy.links)
     bark = _bark_owners(canopy, stems)
-    usual_m = _usual_heights_m(stems, _heights_m(canopy, stems, _grow(canopy, bark)))
+    usual_m = _usual_heights_m(stems, _heights_m(canopy, stems, paths.grow(bark)))
     sources = np.where(bark > 0, bark, _leader_owners(canopy, stems, usual_m))
-    owners = _grow(canopy, sources)
-    owners = _hand_over_strays(canopy, stems, owners, sources, usual_m)
-    return np.asarray(np.where(_is_undergrowth(canopy, stems, owners, bark), 0, owners)[voxel_of])
+    owners = _hand_over_strays(canopy, stems, paths.grow(sources), sources, usual_m)
+    return np.where(_is_undergrowth(canopy, stems, owners, bark), 0, owners).take(canopy.voxel_of_point)
 
 
-def _bark_owners(canopy: _Canopy, stems: list[Stem]) -> Ints:
+def _bark_owners(canopy: Canopy, stems: list[Stem]) -> Ints:
     owners = np.zeros(len(canopy.xyz), dtype=np.int32)
     for number, stem in enumerate(stems, 1):
         for track in (stem.track, *stem.limbs):
             z = np.arange(
                 stem.foot[2] if track is stem.track else track.centres[0, 2], track.centres[-1, 2], 0.1
             )
-            for near in canopy.search.query_ball_point(track.centres_at(z), track.radii_at(z) * 1.1 + 0.08):
-                owners[near] = number
+            for centre, radius_m in zip(track.centres_at(z), track.radii_at(z) * 1.1 + 0.08, strict=True):
+                owners[canopy.search.in_ball(centre, radius_m)] = number
     return owners
 
 
-def _grow(canopy: _Canopy, sources: Ints) -> Ints:
-    starts = np.flatnonzero(sources)
-    nearest = csgraph.dijkstra(canopy.graph, indices=starts, min_only=True, return_predecessors=True)[2]
-    return np.asarray(np.where(nearest < 0, 0, sources[np.maximum(nearest, 0)]))
-
-
-def _heights_m(canopy: _Canopy, stems: list[Stem], owners: Ints) -> Floats:
+def _heights_m(canopy: Canopy, stems: list[Stem], owners: Ints) -> Floats:
     tops_z = np.array([0.0, *(stem.track.centres[-1, 2] for stem in stems)])
     np.maximum.at(tops_z, owners, canopy.xyz[:, 2])
     return np.asarray(tops_z[1:] - [stem.foot[2] for stem in stems])
@@ -87,19 +85,19 @@ def _usual_heights_m(stems: list[Stem], heights_m: Floats) -> Floats:
     return np.asarray(np.median(heights_m[peers] * np.exp(2 / 3 * (sizes[:, None] - sizes[peers])), axis=1))
 
 
-def _leader_owners(canopy: _Canopy, stems: list[Stem], usual_m: Floats) -> Ints:
+def _leader_owners(canopy: Canopy, stems: list[Stem], usual_m: Floats) -> Ints:
     owners = np.zeros(len(canopy.xyz), dtype=np.int32)
     nearest_m = np.full(len(canopy.xyz), np.inf)
     for number, stem in enumerate(stems, 1):
         for track in (stem.track, *stem.limbs):
             last_z = track.centres[-1, 2]
-            longest_m = _LEADER_PER_DIAMETER * 2 * np.median(track.radii_m[-4:])
+            longest_m = _LEADER_PER_DIAMETER * 2 * median(track.radii_m[-4:])
             top_z = min(stem.foot[2] + _LEADER_SHARE * usual_m[number - 1], last_z + longest_m)
             for centre in track.centres_at(np.arange(last_z, top_z, 0.2)):
                 if centre[2] - last_z > _LEADER_GAP_M:
                     break
                 reach_m = _LEADER_RADIUS_M + 0.05 * (centre[2] - track.centres[-1, 2])
-                near = np.array(canopy.search.query_ball_point(centre, reach_m), dtype=int)
+                near = canopy.search.in_ball(centre, reach_m)
                 apart_m = np.linalg.norm(canopy.xyz[near] - centre, axis=1)
                 nearer = apart_m < nearest_m[near]
                 owners[near[nearer]], nearest_m[near[nearer]] = number, apart_m[nearer]
@@ -108,7 +106,7 @@ def _leader_owners(canopy: _Canopy, stems: list[Stem], usual_m: Floats) -> Ints:
 
 
 def _hand_over_strays(
-    canopy: _Canopy, stems: list[Stem], owners: Ints, sources: Ints, usual_m: Floats
+    canopy: Canopy, stems: list[Stem], owners: Ints, sources: Ints, usual_m: Floats
 ) -> Ints:
     """What a tree holds far above its usual height goes to a neighbour that is tall enough, if one is near."""
     seen_m = [stem.track.centres[-1, 2] - stem.foot[2] for stem in stems]
@@ -122,7 +120,7 @@ def _hand_over_strays(
         own = strays[owners[strays] == number]
         middle = canopy.xyz[own].mean(axis=0)
         reach_m = np.linalg.norm(canopy.xyz[own] - middle, axis=1).max() + _MAX_LINK_M
-        near = np.array(canopy.search.query_ball_point(middle, reach_m, return_sorted=True), dtype=int)
+        near = canopy.search.in_ball(middle, reach_m)
         near = near[
             (owners[near] > 0)
             & (owners[near] != number)
@@ -134,7 +132,7 @@ def _hand_over_strays(
     return owners
 
 
-def _is_undergrowth(canopy: _Canopy, stems: list[Stem], owners: Ints, bark: Ints) -> Floats:
+def _is_undergrowth(canopy: Canopy, stems: list[Stem], owners: Ints, bark: Ints) -> Bools:
     """Whatever lies beside a stem below breast height."""
     breasts_z = np.array([-np.inf, *(stem.breast.centre[2] for stem in stems)])
     return np.asarray((bark == 0) & (canopy.xyz[:, 2] < breasts_z[owners]))

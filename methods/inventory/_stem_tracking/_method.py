@@ -11,8 +11,10 @@ from ....datasets._arrays import Floats, Ints
 from ....datasets._trees import STEM_CURVE_COLUMNS
 from ..._method import Method
 from .._footing import Footing, footing_of
-from ._crowns import assign_points
-from ._scan import Scan, search_tree
+from ._crowns import assign_points, canopy_of
+from ._meanwhile import meanwhile
+from ._scan import Scan
+from ._search import Search
 from ._sections import measure_sections
 from ._seeds import bark_noise_m, find_seeds, upright_surfaces
 from ._stems import Stem, measure_stems, root_tracks
@@ -40,16 +42,17 @@ class StemTracking(Method):
     def predict(self, cloud: PointCloud) -> Trees:
         footing = footing_of(cloud, device=self.device)
         standing = footing.is_vegetation
-        xyz, heights_m = cloud.xyz[standing], footing.heights_m[standing]
+        xyz, heights_m = cloud.xyz.compress(standing, axis=0), footing.heights_m[standing]
         tree_id = np.zeros(len(cloud), dtype=np.int32)
         if not len(xyz):
             return self._trees([], tree_id, np.empty(0), footing.terrain)
         if footing.is_section:
             stems, tree_id[standing] = measure_sections(xyz, footing.level_z, self.seed)
             return self._trees(stems, tree_id, np.full(len(stems), np.nan), None)
-        stems = self._find_stems(xyz, heights_m, footing)
+        with meanwhile(lambda: canopy_of(xyz, self.device)) as canopy:
+            stems = self._find_stems(xyz, heights_m, footing)
         if stems:
-            tree_id[standing] = assign_points(xyz, stems, self.device)
+            tree_id[standing] = assign_points(canopy(), stems)
         tops_z = np.full(len(stems) + 1, np.nan)
         np.fmax.at(tops_z, tree_id, cloud.xyz[:, 2])
         return self._trees(stems, tree_id, tops_z[1:], footing.terrain)
@@ -57,8 +60,8 @@ class StemTracking(Method):
     def _find_stems(self, xyz: Floats, heights_m: Floats, footing: Footing) -> list[Stem]:
         upright = upright_surfaces(xyz, heights_m, self.device)
         seeds = find_seeds(upright, self.seed)
-        search = search_tree(xyz)
-        scan = Scan(xyz, search, footing, bark_noise_m(seeds, xyz, search), upright.spacing_m)
+        search = Search(xyz)
+        scan = Scan(search, footing, bark_noise_m(seeds, xyz, search), upright.spacing_m)
         stems = root_tracks(scan, follow_stems(scan, seeds))
         measure_stems(scan, stems, upright.xyz, self.seed)
         return stems

@@ -7,7 +7,8 @@ from scipy.spatial import KDTree
 
 from ....datasets._arrays import Floats
 from .._footing import Footing
-from ._rings import Ring, across
+from ._rings import Ring, frame_of
+from ._search import Search
 
 _MAX_POINTS = 3000
 
@@ -16,8 +17,7 @@ _MAX_POINTS = 3000
 class Scan:
     """Points off the ground, with the scatter and spacing of those on bark."""
 
-    xyz: Floats
-    search: KDTree
+    search: Search
     footing: Footing
     noise_m: float
     spacing_m: float
@@ -28,11 +28,8 @@ class Scan:
 
     def around(self, ring: Ring, half_length_m: float, margin_m: float) -> Floats:
         """The points of a cylinder about the ring, in the ring's frame."""
-        reach_m = ring.radius_m + margin_m
-        near = self.search.query_ball_point(ring.centre, np.hypot(reach_m, half_length_m), return_sorted=True)
-        uvw = across(self.xyz[near], ring)
-        uvw = uvw[(np.abs(uvw[:, 2]) <= half_length_m) & (np.hypot(uvw[:, 0], uvw[:, 1]) <= reach_m)]
-        return np.asarray(uvw[:: 1 + len(uvw) // _MAX_POINTS])
+        uvw = self.search.in_cylinder(ring.centre, frame_of(ring.axis), ring.radius_m + margin_m, half_length_m)
+        return uvw[:: 1 + len(uvw) // _MAX_POINTS]
 
 
 def search_tree(xyz: Floats) -> KDTree:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ....datasets._arrays import Floats, Ints
 from ...geometry import cluster_by_distance, local_shape, nearest_neighbours, point_spacing_m, voxel_thin
@@ -20,12 +19,14 @@ from ._rings import (
     fit_ring_and_noise,
     offsets_m,
 )
+from ._search import Search
 
 _LOWEST_M, _HIGHEST_M, _LAYER_M = 0.5, 4.1, 0.4
 _VOXEL_M = 0.035
 _MAX_NORMAL_Z = 0.55
 _RINGS_PER_PATCH = 4
 _NOISE_PATCHES = 60
+_UPRIGHT_BIAS = 0.03 * np.outer(UP, UP)
 
 
 @dataclass(frozen=True)
@@ -64,13 +65,11 @@ def find_seeds(upright: Upright, seed: int) -> list[Ring]:
     return sorted(rings, key=lambda ring: -ring.points * ring.arc)
 
 
-def bark_noise_m(seeds: list[Ring], xyz: Floats, search: KDTree) -> float:
+def bark_noise_m(seeds: list[Ring], xyz: Floats, search: Search) -> float:
     """The scatter about the best seeds: the sensor's noise, registration error and the bark's roughness."""
     noises_m = []
     for ring in seeds[: min(_NOISE_PATCHES, 1 + len(seeds) // 4)]:
-        near = xyz[
-            search.query_ball_point(ring.centre, np.hypot(ring.radius_m + 0.1, 0.15), return_sorted=True)
-        ]
+        near = xyz[search.in_ball(ring.centre, np.hypot(ring.radius_m + 0.1, 0.15))]
         noises_m.append(fit_ring_and_noise(near[np.abs(across(near, ring)[:, 2]) < 0.15], ring, 0.04)[1])
     # Some seeds lie in foliage, which scatters more.
     return float(np.quantile(noises_m, 0.3)) if noises_m else 0.0
@@ -81,7 +80,7 @@ def _rings_in(xyz: Floats, normals: Floats, seed: int) -> Iterator[Ring]:
         if len(xyz) < MIN_POINTS:
             return
         # The axis is square to every normal. The small term settles it where the normals are parallel.
-        axis = np.linalg.eigh(normals.T @ normals / len(normals) - 0.03 * np.outer(UP, UP))[1][:, 0]
+        axis = np.linalg.eigh(normals.T @ normals / len(normals) - _UPRIGHT_BIAS)[1][:, 0]
         guess = Ring(xyz.mean(axis=0), axis * np.sign(axis[2]) if abs(axis[2]) > 0.7 else UP, 0.0)
         uvw = across(xyz, guess)
         widest_m = min(MAX_RADIUS_M, float(np.ptp(uvw[:, :2], axis=0).max()))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....datasets._arrays import Floats
 from .._quality import outline_fault, quality_of
-from ._rings import Ring, across, band_for, fit_ring, offsets_m
+from ._rings import Ring, across, band_for, fit_ring, median, offsets_m
 from ._scan import Scan, search_tree
 from ._tracking import STEP_M, Track, heading
 
@@ -89,7 +89,7 @@ def _stands_alone(track: Track, start_m: float, end_m: float) -> bool:
     # Foliage can pass for a few cluttered rings or narrow arcs in a row, but not for many.
     convincing = count > 15 or (clutter < 0.4 and arc > (0.25 if count > 7 else 0.4))
     if hidden_m:
-        convincing = convincing and clutter < 0.2 and np.median(np.diff(track.centres[:12, 2])) < 1.5 * STEP_M
+        convincing = convincing and clutter < 0.2 and median(np.diff(track.centres[:12, 2])) < 1.5 * STEP_M
     upright = heading(track.rings[:8])[2] > (0.9 if hidden_m else 0.7)
     spans = start_m < _HIGHEST_START_M and end_m > _LOWEST_END_M
     return bool(spans and upright and convincing and arc > 0.2 and count >= 5 + 5 * hidden_m)
@@ -120,10 +120,8 @@ def _radius_from_taper(track: Track, z: float) -> float:
     nearest = np.argsort(np.abs(track.centres[:, 2] - z), kind="stable")[:7]
     rises_m, radii_m = track.centres[nearest, 2] - z, track.radii_m[nearest]
     a, b = np.nonzero(rises_m[:, None] > rises_m + 0.05)
-    taper = (
-        np.clip(np.median((radii_m[a] - radii_m[b]) / (rises_m[a] - rises_m[b])), -0.02, 0) if len(a) else 0
-    )
-    return float(np.median(radii_m - taper * rises_m))
+    taper = median((radii_m[a] - radii_m[b]) / (rises_m[a] - rises_m[b])) if len(a) else 0.0
+    return median(radii_m - min(max(taper, -0.02), 0.0) * rises_m)
 
 
 def _measure(scan: Scan, stem: Stem) -> None:

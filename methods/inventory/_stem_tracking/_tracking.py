@@ -1,5 +1,7 @@
 """Follows stems up and down from their seeds, ring by ring."""
 
+import itertools
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -7,7 +9,7 @@ import numpy as np
 
 from ....datasets._arrays import Floats
 from ...geometry._circles import ransac_circle
-from ._rings import UP, Ring, band_for, fit_ring, fit_ring_and_noise
+from ._rings import UP, Ring, band_for, fit_ring, fit_ring_and_noise, median
 from ._scan import Scan, search_tree
 
 STEP_M = 0.25
@@ -32,13 +34,17 @@ class Track:
     def radii_m(self) -> Floats:
         return np.array([ring.radius_m for ring in self.rings])
 
+    @cached_property
+    def _end_slopes(self) -> tuple[Floats, Floats]:
+        down, up = heading(self.rings[:6]), heading(self.rings[-8:])
+        return down / down[2], up / up[2]
+
     def centres_at(self, z: Floats) -> Floats:
         """On the axis, which runs straight on beyond both ends."""
         centres = self.centres
-        inner = np.column_stack([np.interp(z, centres[:, 2], centres[:, axis]) for axis in range(3)])
+        inner = np.array([np.interp(z, centres[:, 2], centres[:, axis]) for axis in range(3)]).T
         beyond = (z - inner[:, 2])[:, None]
-        down, up = heading(self.rings[:6]), heading(self.rings[-8:])
-        return np.asarray(inner + beyond * np.where(beyond < 0, down / down[2], up / up[2]))
+        return np.asarray(inner + beyond * np.where(beyond < 0, *self._end_slopes))
 
     def radii_at(self, z: Floats) -> Floats:
         return np.asarray(np.interp(z, self.centres[:, 2], self.radii_m))
@@ -48,23 +54,23 @@ class Track:
 class _Claims:
     """The rings of finished tracks, by cubic metre."""
 
-    cells: dict[tuple[int, ...], list[Ring]] = field(default_factory=dict)
+    cells: dict[tuple[int, ...], list[tuple[float, ...]]] = field(default_factory=dict)
 
     def add(self, track: Track) -> None:
         for ring in track.rings:
-            reach_m = ring.radius_m + STEP_M
-            low, high = np.floor([ring.centre - reach_m, ring.centre + reach_m]).astype(int)
-            for step in np.ndindex(*(high - low + 1)):
-                self.cells.setdefault(tuple((low + step).tolist()), []).append(ring)
+            centre, reach_m = ring.centre.tolist(), ring.radius_m + STEP_M
+            claim = (*centre, *ring.axis.tolist(), ring.radius_m)
+            spans = (range(math.floor(at - reach_m), math.floor(at + reach_m) + 1) for at in centre)
+            for cell in itertools.product(*spans):
+                self.cells.setdefault(cell, []).append(claim)
 
     def hold(self, ring: Ring) -> bool:
-        for other in self.cells.get(tuple(np.floor(ring.centre).astype(int).tolist()), ()):
-            offset = ring.centre - other.centre
-            along_m = offset @ other.axis
-            if (
-                abs(along_m) < STEP_M
-                and offset @ offset - along_m**2 < max(other.radius_m, 0.8 * ring.radius_m, 0.03) ** 2
-            ):
+        x, y, z = ring.centre.tolist()
+        cell, least_m = (math.floor(x), math.floor(y), math.floor(z)), max(0.8 * ring.radius_m, 0.03)
+        for x0, y0, z0, axis_x, axis_y, axis_z, radius_m in self.cells.get(cell, ()):
+            dx, dy, dz = x - x0, y - y0, z - z0
+            along_m = dx * axis_x + dy * axis_y + dz * axis_z
+            if abs(along_m) < STEP_M and dx * dx + dy * dy + dz * dz - along_m**2 < max(radius_m, least_m) ** 2:
                 return True
         return False
 
@@ -112,16 +118,18 @@ def _joined(tracks: list[Track]) -> list[Track]:
 def _lines_up(lower: Track, upper: Track) -> bool:
     gap_m = upper.centres[0, 2] - lower.centres[-1, 2]
     z = np.array([lower.centres[-1, 2] + gap_m / 2])
-    below_m, above_m = np.median(lower.radii_m[-5:]), np.median(upper.radii_m[:5])
+    below_m, above_m = median(lower.radii_m[-5:]), median(upper.radii_m[:5])
     apart_m = np.linalg.norm(lower.centres_at(z) - upper.centres_at(z))
     return bool(gap_m > 0 and 0.6 < above_m / below_m < 1.3 and apart_m < 0.05 + below_m + 0.05 * gap_m)
 
 
 def heading(rings: list[Ring]) -> Floats:
     """The upward direction of a run of rings, from their own axes and the chord between the ends."""
-    chord = rings[-1].centre - rings[0].centre
-    direction = np.sign(chord[2]) * chord + 0.1 * sum(ring.axis for ring in rings)
-    return np.asarray(direction / np.sqrt(direction @ direction))
+    chord = (rings[-1].centre - rings[0].centre).tolist()
+    sign = (chord[2] > 0) - (chord[2] < 0)
+    axes = zip(*[ring.axis.tolist() for ring in rings], strict=True)
+    direction = [sign * along + 0.1 * sum(parts) for along, parts in zip(chord, axes, strict=True)]
+    return np.array(direction) / math.hypot(*direction)
 
 
 def _own_noise_m(scan: Scan, seed: Ring) -> float:
@@ -137,7 +145,7 @@ def _own_noise_m(scan: Scan, seed: Ring) -> float:
 
 
 def _half_length_m(scan: Scan) -> float:
-    return float(np.clip(4 * scan.spacing_m, 0.16, 0.4))
+    return min(max(4 * scan.spacing_m, 0.16), 0.4)
 
 
 def _follow(scan: Scan, rings: list[Ring], sense: int, claims: _Claims) -> list[Ring]:
@@ -169,9 +177,9 @@ def _next_ring(scan: Scan, guess: Ring, gap_m: float, sense: int) -> Ring | None
     most_m = (1.15 if sense > 0 else 1.4) * radius_m + 0.005
 
     def continues(ring: Ring) -> bool:
-        shift = ring.centre - guess.centre
-        near = shift @ shift < drift_m**2 and ring.axis @ guess.axis > 0.93
-        return bool(ring.is_bark and near and least_m < ring.radius_m < most_m)
+        if not (ring.is_bark and least_m < ring.radius_m < most_m):
+            return False
+        return bool(math.dist(ring.centre, guess.centre) < drift_m and ring.axis @ guess.axis > 0.93)
 
     ring = fit_ring(uvw, guess, band_m, radius_stiffness=1.0, axis_stiffness=0.05)
     if continues(ring) and ring.inside + ring.outside < 0.15:
@@ -180,6 +188,6 @@ def _next_ring(scan: Scan, guess: Ring, gap_m: float, sense: int) -> Ring | None
         uvw, band_m, min_radius_m=least_m, max_radius_m=most_m, trials=80, inside_penalty=1
     )
     rings = [ring]
-    if np.isfinite(circle[2]):
+    if math.isfinite(circle[2]):
         rings.append(fit_ring(uvw, guess, band_m, start=circle, radius_stiffness=1.0, axis_stiffness=0.05))
     return max(filter(continues, rings), key=lambda ring: ring.points, default=None)
