@@ -112,7 +112,9 @@ def build_method(
     ``store`` is the MLflow store in which to look for a model that a config names by URI.
     """
     if choice is None or isinstance(choice, str | Path | Mapping):
-        default = model.kind if model else shipped_config("task", task)["default_method"]
+        default = shipped_config("task", task)["default_method"]
+        if model and (not choice or (isinstance(choice, Mapping) and not {"name", "_target_"} & set(choice))):
+            default = _method_of(model)
         config = _config_for_task(choice or {}, task, default) | ({"model": model} if model else {})
         method = _build("method", _with_model(config, store), {"seed": seed, "device": device, "task": task})
     elif model:
@@ -236,6 +238,21 @@ def _takes_a_method(parameter: inspect.Parameter) -> bool:
 def _inner_method(task: str, choice: Choice) -> Config:
     """A parameter that holds a method is named after that method's task."""
     return _config_for_task(choice, task, shipped_config("task", task)["default_method"])
+
+
+def _method_of(model: Model) -> str:
+    """Only a shipped one: a model may come from anyone, so it does not get to name code."""
+    if model.kind == "checkpoint":
+        raise ConfigError(
+            "This is the checkpoint of an unfinished training. Give the `treebench train` command again, "
+            "and use the model that it prints."
+        )
+    if model.kind not in config_names("method"):
+        raise ConfigError(
+            f"The model is of kind '{model.kind}', which is no shipped method. Give method= as in its "
+            "training, such as method=my_package.MyClass."
+        )
+    return model.kind
 
 
 def _config_for_task(choice: Choice, task: str, default: str) -> Config:

@@ -44,7 +44,8 @@ def print_runs(runs: list[tuple[Run, dict[str, Any]]]) -> None:
 
 def print_training(training: "Training") -> None:
     summary, kind = training.summary, "simulated" if training.simulated else "real"
-    print(f"Fitted on {summary['groups']:.0f} groups of {kind} data.")
+    groups = int(summary["groups"])
+    print(f"Fitted on {groups} group{'s' * (groups != 1)} of {kind} data.")
     if "accuracy" in summary:
         print(
             f"{summary['segments']:.0f} labelled segments, {summary['unlabelled_segments']:.0f} without a label."

@@ -51,7 +51,9 @@ def train_by_epochs(
         raise ConfigError(
             f"{type(method).__name__}.fit_epochs yielded nothing. Yield an Epoch after each pass."
         )
-    write_text(folder / "epochs.csv", pd.DataFrame(curves).to_csv(index=False, lineterminator="\n"))
+    write_text(
+        writable_folder(folder) / "epochs.csv", pd.DataFrame(curves).to_csv(index=False, lineterminator="\n")
+    )
     groups = len(last.model.training_groups or set(samples.groups))
     return last.model, {"groups": float(groups), "epochs": float(last.number), **_scores(curves[-1])}
 

@@ -125,14 +125,15 @@ def train(
     # Only the same settings on the same data find a checkpoint again.
     checkpoint = root / "checkpoints" / f"{digest_of(plain(config), facts['dataset_digest'])[:16]}.npz"
     with Tracker(tracking, root, named_task.name).started(title, config) as tracked:
-        folder = writable_folder(new_folder(root / "models", datetime.now(UTC), f"{data_name}-{named.name}"))
+        # Made only once there is something to write, so that a stopped training leaves no empty folder.
+        folder = new_folder(writable_folder(root / "models"), datetime.now(UTC), f"{data_name}-{named.name}")
         failures: dict[str, str] = {}
         if classifies_segments:
             if samples is not None:
                 harvested, failures = harvest(learner, samples, blinding)
                 tables.append(harvested)
             trained, summary = train_classifier(
-                learner, pd.concat(tables), settings.folds, settings.seed, folder
+                learner, pd.concat(tables), settings.folds, settings.seed, writable_folder(folder)
             )
             model = trained.model
         elif hasattr(learner, "fit_epochs"):
@@ -144,7 +145,7 @@ def train(
                 fitted(learner, samples, blinding).model,
                 {"groups": float(len(set(samples.groups)))},
             )
-        _save(model, folder, config, {**facts, "summary": summary, "failures": failures})
+        _save(model, writable_folder(folder), config, {**facts, "summary": summary, "failures": failures})
         checkpoint.unlink(missing_ok=True)
         tags = {
             "task": named_task.name,

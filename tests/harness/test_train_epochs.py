@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from treebench.datasets import ConfigError, InputError
-from treebench.harness import Tracking, load_model, train
+from treebench.harness import Tracking, load_model, predict, train
 from treebench.harness._training.epochs import read_checkpoint
 from treebench.methods import Epoch, Method, Model
 
@@ -101,6 +101,8 @@ def test_the_manuals_own_network_trains_and_predicts(treebench, labelled_folder,
     )
     assert status == 0, printed
     assert float(re.search(r"([\d.]+)% wood", printed)[1]) == pytest.approx(25, abs=2)
+    status, printed = treebench("predict", *common, "input=trees/oak_2020.txt", "output=o")
+    assert (status, "Train MyNetwork first" in printed) == (2, True)
 
 
 def test_only_the_same_settings_resume(stopped):
@@ -108,6 +110,25 @@ def test_only_the_same_settings_resume(stopped):
     stopped(RuntimeError, "after 2")
     stopped(RuntimeError, "after 5", step=5)
     stopped(ConfigError, "Count from 1", step=0)
+
+
+def test_a_stopped_training_leaves_no_empty_model_folder(stopped, tmp_path):
+    stopped(RuntimeError, "after 1")
+    assert list((tmp_path / "models").iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("kind", "message"),
+    [
+        ("checkpoint", "command again"),
+        ("mine", "Give method="),
+        ("treebench.harness.External", "Give method="),
+    ],
+)
+def test_a_model_selects_only_a_shipped_method(kind, message):
+    model = Model(kind=kind, features=(), training_groups=(), arrays={})
+    with pytest.raises(ConfigError, match=message):
+        predict(task="leaf_wood", model=model, input="unread.laz", output="unwritten")
 
 
 def test_a_newer_or_damaged_checkpoint_is_refused_and_kept(stopped, tmp_path):
