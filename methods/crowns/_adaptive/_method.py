@@ -1,6 +1,6 @@
 """The method: its parameters and its steps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar
 
 import numpy as np
@@ -13,10 +13,14 @@ from ...geometry import voxel_thin
 from .._canopy import Ground, _flag, canopy_points
 from ._climbing import climb
 from ._scale import local_bandwidths_m
+from ._summits import find_summits, split_at_summits
 from ._tidying import (
     attach_loose_points,
+    drop_covered_fragments,
     drop_fragments,
+    highest_points,
     merge_flanks,
+    merge_lobes,
     return_overhangs,
 )
 
@@ -24,6 +28,8 @@ from ._tidying import (
 _GROUND_M = 0.1
 # Echoes from one spot count once, or they would pull the modes towards it.
 _SPOT_M = 0.05
+# A narrower bandwidth means a closed canopy.
+_CLOSED_BANDWIDTH_M = 2.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,19 +55,33 @@ class AdaptiveCrowns(Method):
         lowest_m = min(_GROUND_M, self.min_height_m)
         canopy = canopy_points(cloud, ground=self.ground, min_height_m=lowest_m, device=self.device)
         vegetation = ~_flag(cloud, "ground")[canopy.indices] | (canopy.ground_source == "cloth")
+        high = np.flatnonzero(vegetation & (canopy.points[:, 2] >= self.min_height_m))
         crown = np.full(len(canopy.points), -1)
-        crown[vegetation] = self._crowns(canopy.points[vegetation])
-        return canopy.trees(crown)
+        if not len(high):
+            return canopy.trees(crown)
+        crown[high], summits = self._crowns(canopy.points[high])
+        crown[vegetation] = attach_loose_points(canopy.points[vegetation], crown[vegetation], self.device)
+        return _with_tops_at(canopy.trees(crown), cloud.xyz, canopy.indices[high[summits]])
 
-    def _crowns(self, points: Floats) -> Ints:
-        crown = np.full(len(points), -1)
-        is_high = points[:, 2] >= self.min_height_m
-        if not is_high.any():
-            return crown
-        high, spot = voxel_thin(points[is_high], _SPOT_M)
-        bandwidths_m = self.crown_scale * local_bandwidths_m(high, self.stand_radius_m)
-        modes, basin = climb(high, bandwidths_m, self.device)
-        basin = return_overhangs(high, basin, modes, self.device)
-        basin = merge_flanks(high, basin, modes, self.device)
-        crown[is_high] = drop_fragments(high, basin, modes)[spot]
-        return attach_loose_points(points, crown, self.device)
+    def _crowns(self, points: Floats) -> tuple[Ints, Ints]:
+        """The crown of each point, and the points that are the summits of crowns."""
+        spots, spot = voxel_thin(points, _SPOT_M)
+        bandwidths_m = self.crown_scale * local_bandwidths_m(spots, self.stand_radius_m)
+        modes, crown = climb(spots, bandwidths_m, self.device)
+        crown = return_overhangs(spots, crown, modes, self.device)
+        crown = merge_flanks(spots, crown, modes, self.device)
+        crown = drop_fragments(spots, crown, modes)
+        crown = drop_covered_fragments(spots, crown, self.device)
+        crown = merge_lobes(spots, crown, bandwidths_m, self.device)
+        summits = find_summits(spots, self.crown_scale, self.device)
+        is_closed = bandwidths_m < _CLOSED_BANDWIDTH_M
+        crown, summits = split_at_summits(spots, crown, summits, is_closed, self.device)
+        return crown[spot], highest_points(points, spot)[summits]
+
+
+def _with_tops_at(trees: Trees, xyz: Floats, summits: Ints) -> Trees:
+    """A crown's highest point is often a stray branch at its rim, and its summit is nearer to its stem."""
+    assert trees.tree_id is not None
+    table = trees.table.set_index("tree_id")
+    table.loc[trees.tree_id[summits], ["x", "y", "z"]] = xyz[summits]
+    return replace(trees, table=table.reset_index())

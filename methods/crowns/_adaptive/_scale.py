@@ -2,15 +2,13 @@
 
 import numpy as np
 
-from ....datasets import UnsuitableCloudError
 from ....datasets._arrays import Bools, Floats, Ints
 from ...geometry._ground.cells import separate_patches
 from .._canopy import points_per_m2
+from ._height_model import filled, grid_cells
 
 _CELL_M = 0.5
-_MOST_CELLS = 25_000_000
 _POINTS_PER_CELL = 3
-_FILLED_SPACINGS = 1.5
 _SMOOTHING_M = 0.4
 _GENTLEST_SLOPE = 0.7
 
@@ -19,7 +17,7 @@ _USUAL_M, _USUAL_SLOPE, _USUAL_COVER, _USUAL_HEIGHT_M = 1.8, 1.5, 0.8, 10.0
 _PER_LOG_SLOPE, _PER_COVER, _PER_LOG_HEIGHT = 0.6, 2.6, 0.05
 # It rises with the height of the place over that of its stand.
 _PER_LOG_DOMINANCE = 0.1
-_NARROWEST_M, _WIDEST_M = 1.1, 2.3
+_NARROWEST_M, _WIDEST_M = 1.4, 2.3
 _FEWEST_SPACINGS = 2.8
 
 
@@ -34,8 +32,7 @@ def local_bandwidths_m(points: Floats, stand_radius_m: float) -> Floats:
 def _bandwidths_m(points: Floats, stand_radius_m: float) -> Floats:
     from scipy.ndimage import gaussian_filter, maximum_filter
 
-    cells = np.floor(points[:, :2] / _CELL_M).astype(np.int64)
-    cells -= cells.min(axis=0)
+    cells = grid_cells(points, _CELL_M)
     spacing_m = points_per_m2(points) ** -0.5
     surface_m, covered = _surface(points[:, 2], cells, spacing_m)
     slopes = np.hypot(*np.gradient(np.pad(surface_m, 1, mode="edge"), _CELL_M))[1:-1, 1:-1]
@@ -58,17 +55,14 @@ def _bandwidths_m(points: Floats, stand_radius_m: float) -> Floats:
 
 def _surface(heights_m: Floats, cells: Ints, spacing_m: float) -> tuple[Floats, Bools]:
     """A smooth height model, which gaps do not pull down, and the cells under canopy."""
-    from scipy.ndimage import distance_transform_edt, gaussian_filter, grey_closing
+    from scipy.ndimage import gaussian_filter, grey_closing
 
     shape = cells.max(axis=0) + 1
-    if shape.prod() > _MOST_CELLS:
-        raise UnsuitableCloudError(f"The height model would have {shape.prod():,} cells; tile the cloud.")
     keys = np.ravel_multi_index(tuple(cells.T), shape)
     order = np.lexsort((-heights_m, keys))
     occupied, starts, counts = np.unique(keys[order], return_index=True, return_counts=True)
     surface_m = np.full(shape, np.nan)
     # The highest of many points would make a dense scan look gentler than a sparse one of the same stand.
     surface_m.flat[occupied] = heights_m[order[starts + (counts - 1) // (_POINTS_PER_CELL + 1)]]
-    gap_m, nearest = distance_transform_edt(np.isnan(surface_m), _CELL_M, return_indices=True)
-    covered = gap_m <= max(_CELL_M, _FILLED_SPACINGS * spacing_m)
-    return gaussian_filter(grey_closing(surface_m[tuple(nearest)], 3), _SMOOTHING_M / _CELL_M), covered
+    surface_m, covered = filled(surface_m, _CELL_M, spacing_m)
+    return gaussian_filter(grey_closing(surface_m, 3), _SMOOTHING_M / _CELL_M), covered

@@ -13,6 +13,20 @@ _SMALLEST_BANDWIDTHS2 = 1.5
 _FEWEST_POINTS = 12
 _FLANK_BANDWIDTHS = 0.35
 _FLANK_SQUASH = 2.0
+_LOBE_BANDWIDTHS, _LOBE_RADII, _LOBE_HEIGHT_SHARE = 1.8, 0.75, 0.7
+_COVERED_M = 2.0
+_COVER_RADIUS_M, _COVER_SPACINGS, _COVER_POINTS = 0.5, 1.5, 64
+_FEWEST_COVERED_POINTS = 60
+
+
+def highest_points(points: Floats, crown: Ints) -> Ints:
+    """For each crown number its highest point; the first of equals. Unused numbers get 0."""
+    order = np.lexsort((-points[:, 2], crown))
+    order = order[crown[order] >= 0]
+    numbers, starts = np.unique(crown[order], return_index=True)
+    highest = np.zeros(crown.max() + 1, np.intp)
+    highest[numbers] = order[starts]
+    return highest
 
 
 def return_overhangs(points: Floats, crown: Ints, modes: Floats, device: str) -> Ints:
@@ -33,23 +47,58 @@ def return_overhangs(points: Floats, crown: Ints, modes: Floats, device: str) ->
 
 def merge_flanks(points: Floats, crown: Ints, modes: Floats, device: str) -> Ints:
     """A basin whose top touches a higher point of another has no saddle to speak of: it is that one's flank."""
-    order = np.lexsort((-points[:, 2], crown))
-    basins, starts = np.unique(crown[order], return_index=True)
-    tops = order[starts]
+    basins = np.unique(crown)
+    tops = highest_points(points, crown)[basins]
     squashed = points / [1, 1, _FLANK_SQUASH]
     near, distances_m = nearest_neighbours(squashed, 2 * _NEIGHBOURS, queries=squashed[tops], device=device)
     touches = (points[near, 2] > points[tops, 2:]) & (distances_m <= _FLANK_BANDWIDTHS * modes[basins, 3:])
     host = np.arange(len(modes))
     host[basins] = _first(crown[near], touches, basins)
-    while (host != host[host]).any():
-        host = host[host]
-    return host[crown]
+    return _roots(host)[crown]
 
 
 def drop_fragments(points: Floats, crown: Ints, modes: Floats) -> Ints:
     """A tree has at least the points of a square of canopy whose side is its bandwidth."""
     fewest = np.maximum(_SMALLEST_BANDWIDTHS2 * modes[:, 3] ** 2 * points_per_m2(points), _FEWEST_POINTS)
     return np.where(np.bincount(crown)[crown] >= fewest[crown], crown, -1)
+
+
+def merge_lobes(points: Floats, crown: Ints, bandwidths_m: Floats, device: str) -> Ints:
+    """A crown joins a larger one of its storey if their centres are close and their discs overlap well."""
+    inside = crown >= 0
+    if not inside.any():
+        return crown
+    numbers, row, sizes = np.unique(crown[inside], return_inverse=True, return_counts=True)
+
+    def means(values: Floats) -> Floats:
+        return np.bincount(row, values) / sizes
+
+    centres = np.column_stack([means(points[inside, 0]), means(points[inside, 1]), np.zeros(len(sizes))])
+    radii_m = np.sqrt(2 * means(((points[inside, :2] - centres[row, :2]) ** 2).sum(axis=1)))
+    heights_m = points[highest_points(points, crown)[numbers], 2]
+    near, distances_m = nearest_neighbours(centres, _NEIGHBOURS, device=device)
+    is_lobe = (
+        (sizes[near] > sizes[:, None])
+        & (distances_m <= _LOBE_BANDWIDTHS * means(bandwidths_m[inside])[:, None])
+        & (distances_m <= _LOBE_RADII * (radii_m[near] + radii_m[:, None]))
+        & (heights_m[:, None] >= _LOBE_HEIGHT_SHARE * heights_m[near])
+    )
+    merged = crown.copy()
+    merged[inside] = numbers[_roots(_first(near, is_lobe, np.arange(len(sizes))))][row]
+    return merged
+
+
+def drop_covered_fragments(points: Floats, crown: Ints, device: str) -> Ints:
+    """Under another's crown, a few points are more often its lower branches than a tree."""
+    sizes = np.bincount(crown[crown >= 0])
+    small = np.flatnonzero((sizes > 0) & (sizes < _FEWEST_COVERED_POINTS))
+    if not len(small):
+        return crown
+    tops, plan = points[highest_points(points, crown)[small]], [1, 1, 0]
+    near, distances_m = nearest_neighbours(points * plan, _COVER_POINTS, queries=tops * plan, device=device)
+    radius_m = max(_COVER_RADIUS_M, _COVER_SPACINGS * points_per_m2(points) ** -0.5)
+    above = (distances_m <= radius_m) & (points[near, 2] >= tops[:, 2:] + _COVERED_M)
+    return np.where(np.isin(crown, small[above.any(axis=1)]), -1, crown)
 
 
 def attach_loose_points(points: Floats, crown: Ints, device: str) -> Ints:
@@ -61,6 +110,12 @@ def attach_loose_points(points: Floats, crown: Ints, device: str) -> Ints:
     crown = crown.copy()
     crown[loose] = np.where(distances_m[:, 0] <= _REACH_M, crown[~loose][near[:, 0]], -1)
     return crown
+
+
+def _roots(host: Ints) -> Ints:
+    while (host != host[host]).any():
+        host = host[host]
+    return host
 
 
 def _first(candidates: Ints, allowed: Bools, otherwise: Ints) -> Ints:

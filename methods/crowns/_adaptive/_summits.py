@@ -1,0 +1,86 @@
+"""Summits of the canopy's surface. In a closed canopy they tell trees apart that share one mode of density."""
+
+import numpy as np
+
+from ....datasets._arrays import Bools, Floats, Ints
+from ...geometry import nearest_neighbours
+from ...geometry._ground.cells import members_of, separate_patches
+from .._canopy import points_per_m2
+from ._height_model import filled, grid_cells
+from ._tidying import highest_points
+
+_CELL_M = 0.25
+_SMOOTHING_M, _SMOOTHING_SPACINGS = 0.5, 1.2
+_REACH_M, _REACH_SPACINGS, _REACH_POINTS = 0.4, 1.5, 16
+# A summit further below the highest point of its segment is the tip of a branch.
+_DEEPEST_M = 2.0
+_APART_M = 1.5
+_RIVALS = 8
+_FEWEST_POINTS = 12
+
+
+def find_summits(points: Floats, crown_scale: float, device: str) -> Ints:
+    """The highest point at each local maximum of the smoothed surface, highest maximum first."""
+    spacing_m = points_per_m2(points) ** -0.5
+    smoothing_m = crown_scale * max(_SMOOTHING_M, _SMOOTHING_SPACINGS * spacing_m)
+    peaks = np.concatenate([_peaks(points[at], spacing_m, smoothing_m) for at in separate_patches(points)])
+    peaks = peaks[np.argsort(-peaks[:, 2], kind="stable")]
+    plan = [1, 1, 0]
+    near, distances_m = nearest_neighbours(points * plan, _REACH_POINTS, queries=peaks * plan, device=device)
+    reach_m = np.maximum(distances_m[:, :1], max(_REACH_M, _REACH_SPACINGS * spacing_m))
+    heights_m = np.where(distances_m <= reach_m, points[near, 2], -np.inf)
+    return np.asarray(near[np.arange(len(near)), heights_m.argmax(axis=1)])
+
+
+def split_at_summits(
+    points: Floats, crown: Ints, summits: Ints, is_closed: Bools, device: str
+) -> tuple[Ints, Ints]:
+    """The crown of each point, and the summits that are left: at most one for each crown.
+
+    Args:
+        is_closed: Per point. Only there does a second summit start a tree, since a crown in the open has many.
+    """
+    summits = summits[crown[summits] >= 0]
+    top_m = points[highest_points(points, crown)[crown[summits]], 2]
+    summits = summits[top_m - points[summits, 2] <= _DEEPEST_M]
+    if not len(summits):
+        return crown, summits
+    summits = summits[_stand_apart(points[summits], crown[summits], is_closed[summits], device)]
+
+    members = dict(zip(np.unique(crown), members_of(crown), strict=True))
+    divided, unused, kept = crown.copy(), crown.max() + 1, np.ones(len(summits), bool)
+    for rivals in members_of(crown[summits]):
+        if len(rivals) == 1:
+            continue
+        shared = members[crown[summits[rivals[0]]]]
+        distances_m = np.linalg.norm(points[shared, None, :2] - points[summits[rivals], :2], axis=2)
+        sizes = np.bincount(distances_m.argmin(axis=1), minlength=len(rivals))
+        kept[rivals[1:]] = sizes[1:] >= _FEWEST_POINTS
+        divided[shared] = unused + distances_m[:, kept[rivals]].argmin(axis=1)
+        unused += len(rivals)
+    return divided, summits[kept]
+
+
+def _peaks(points: Floats, spacing_m: float, smoothing_m: float) -> Floats:
+    """The x, y and smoothed height of each local maximum. A plateau has one."""
+    from scipy.ndimage import gaussian_filter, label, maximum_filter
+
+    cells = grid_cells(points, _CELL_M)
+    highest_m = np.full(cells.max(axis=0) + 1, np.nan)
+    np.fmax.at(highest_m, tuple(cells.T), points[:, 2])
+    surface_m, covered = filled(highest_m, _CELL_M, spacing_m)
+    smooth_m = gaussian_filter(surface_m * covered, smoothing_m / _CELL_M)
+    plateau = label(covered & (smooth_m == maximum_filter(smooth_m, 3)), np.ones((3, 3)))[0]
+    peaks = np.argwhere(plateau)[np.unique(plateau[plateau > 0], return_index=True)[1]]
+    corner = np.floor(points[:, :2].min(axis=0) / _CELL_M)
+    return np.column_stack([(corner + peaks + 0.5) * _CELL_M, smooth_m[tuple(peaks.T)]])
+
+
+def _stand_apart(summits: Floats, crown: Ints, is_closed: Bools, device: str) -> Bools:
+    """The first summit of each crown counts, and a later one if none that counts is near."""
+    near, distances_m = nearest_neighbours(summits * [1, 1, 0], _RIVALS, device=device)
+    counts = np.zeros(len(summits), bool)
+    counts[np.unique(crown, return_index=True)[1]] = True
+    for later in np.flatnonzero(is_closed & ~counts):
+        counts[later] = not (counts[near[later]] & (distances_m[later] < _APART_M)).any()
+    return counts
