@@ -16,7 +16,7 @@ from ._meanwhile import meanwhile
 from ._scan import Scan
 from ._search import Search
 from ._sections import measure_sections
-from ._seeds import bark_noise_m, find_seeds, upright_surfaces
+from ._seeds import Upright, bark_noise_m, find_seeds, upright_surfaces
 from ._stems import Stem, measure_stems, root_tracks
 from ._tracking import follow_stems
 
@@ -49,16 +49,16 @@ class StemTracking(Method):
         if footing.is_section:
             stems, tree_id[standing] = measure_sections(xyz, footing.level_z, self.seed)
             return self._trees(stems, tree_id, np.full(len(stems), np.nan), None)
+        upright = upright_surfaces(xyz, heights_m, self.device)
         with meanwhile(lambda: canopy_of(xyz, self.device)) as canopy:
-            stems = self._find_stems(xyz, heights_m, footing)
+            stems = self._find_stems(xyz, upright, footing)
         if stems:
             tree_id[standing] = assign_points(canopy(), stems)
         tops_z = np.full(len(stems) + 1, np.nan)
         np.fmax.at(tops_z, tree_id, cloud.xyz[:, 2])
         return self._trees(stems, tree_id, tops_z[1:], footing.terrain)
 
-    def _find_stems(self, xyz: Floats, heights_m: Floats, footing: Footing) -> list[Stem]:
-        upright = upright_surfaces(xyz, heights_m, self.device)
+    def _find_stems(self, xyz: Floats, upright: Upright, footing: Footing) -> list[Stem]:
         seeds = find_seeds(upright, self.seed)
         search = Search(xyz)
         scan = Scan(search, footing, bark_noise_m(seeds, xyz, search), upright.spacing_m)

@@ -8,6 +8,7 @@ import numpy as np
 from ....datasets._arrays import Floats, Ints
 from ...geometry import cluster_by_distance, local_shape, nearest_neighbours, point_spacing_m, voxel_thin
 from ...geometry._circles import ransac_circle
+from ...geometry._ground.cells import members_of
 from ._rings import (
     MAX_RADIUS_M,
     MIN_POINTS,
@@ -40,19 +41,20 @@ class Upright:
 
 
 def upright_surfaces(xyz: Floats, heights_m: Floats, device: str) -> Upright:
-    low = (heights_m > _LOWEST_M) & (heights_m < _HIGHEST_M)
-    voxels, voxel_of = voxel_thin(xyz[low], _VOXEL_M)
+    low = np.flatnonzero((heights_m > _LOWEST_M) & (heights_m < _HIGHEST_M))
+    voxels, voxel_of = voxel_thin(xyz.take(low, axis=0), _VOXEL_M)
     layers = np.floor(np.bincount(voxel_of, heights_m[low] - _LOWEST_M) / np.bincount(voxel_of) / _LAYER_M)
     normals = local_shape(voxels, k=20, device=device).normals
     keep = np.abs(normals[:, 2]) < _MAX_NORMAL_Z
     if keep.any():
         # Half of all leaves stand upright too, but their neighbours do not agree.
-        keep &= keep[nearest_neighbours(voxels, 12, device=device)[0]].mean(axis=1) > 0.7
+        nearest = nearest_neighbours(voxels, 12, queries=voxels[keep], device=device)[0]
+        keep[np.flatnonzero(keep)] = keep[nearest].mean(axis=1) > 0.7
     voxels, normals, layers = voxels[keep], normals[keep], layers[keep]
     spacing_m = point_spacing_m(voxels, device=device) or _VOXEL_M
     labels = cluster_by_distance(voxels + np.outer(layers, 10 * UP), max(0.08, 3 * spacing_m))
-    patches = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
-    return Upright(voxels, normals, [patch for patch in patches if len(patch) >= MIN_POINTS], spacing_m)
+    large = np.flatnonzero(np.bincount(labels)[labels] >= MIN_POINTS)
+    return Upright(voxels, normals, [large[members] for members in members_of(labels[large])], spacing_m)
 
 
 def find_seeds(upright: Upright, seed: int) -> list[Ring]:

@@ -91,7 +91,9 @@ def _stands_alone(track: Track, start_m: float, end_m: float) -> bool:
     if hidden_m:
         convincing = convincing and clutter < 0.2 and median(np.diff(track.centres[:12, 2])) < 1.5 * STEP_M
     upright = heading(track.rings[:8])[2] > (0.9 if hidden_m else 0.7)
-    spans = start_m < _HIGHEST_START_M and end_m > _LOWEST_END_M
+    # Whorls, or the top of a handheld scan, can end a track early. Its bark must then be plain to see.
+    is_plain = not hidden_m and arc > 0.5 and clutter < 0.3
+    spans = start_m < _HIGHEST_START_M and end_m > (BREAST_HEIGHT_M if is_plain else _LOWEST_END_M)
     return bool(spans and upright and convincing and arc > 0.2 and count >= 5 + 5 * hidden_m)
 
 
