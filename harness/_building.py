@@ -3,6 +3,7 @@
 import dataclasses
 import importlib
 import inspect
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +15,7 @@ from ..datasets._views import DatasetView
 from ..methods import Model
 from ..methods._method import Predictor
 from ._catalog import choices_hint, config_names, shipped_config
-from ._configs import Config, class_path, describe, find_config, merged, plain, resolved
+from ._configs import YAML_SUFFIXES, Config, class_path, describe, find_config, merged, plain, resolved
 from ._model_sources import load_model, open_model
 from ._tasks.task import Task
 
@@ -241,18 +242,23 @@ def _inner_method(task: str, choice: Choice) -> Config:
 
 
 def _method_of(model: Model) -> str:
-    """Only a shipped one: a model may come from anyone, so it does not get to name code."""
+    """A shipped name or an installed method's class. Never a YAML file: a model may come from anyone."""
     if model.kind == "checkpoint":
         raise ConfigError(
             "This is the checkpoint of an unfinished training. Give the `treebench train` command again, "
             "and use the model that it prints."
         )
-    if model.kind not in config_names("method"):
+    if model.kind not in config_names("method") and not _is_method_class(model.kind):
         raise ConfigError(
             f"The model is of kind '{model.kind}', which is no shipped method. Give method= as in its "
             "training, such as method=my_package.MyClass."
         )
     return model.kind
+
+
+def _is_method_class(path: str) -> bool:
+    is_class_path = re.fullmatch(r"\w+(\.\w+)+", path) and not path.lower().endswith(YAML_SUFFIXES)
+    return bool(is_class_path) and hasattr(_import_class(path), "predict")
 
 
 def _config_for_task(choice: Choice, task: str, default: str) -> Config:

@@ -10,6 +10,7 @@ import pytest
 
 from treebench.datasets import ConfigError, InputError
 from treebench.harness import Tracking, load_model, predict, train
+from treebench.harness._building import build_method
 from treebench.harness._training.epochs import read_checkpoint
 from treebench.methods import Epoch, Method, Model
 
@@ -122,13 +123,21 @@ def test_a_stopped_training_leaves_no_empty_model_folder(stopped, tmp_path):
     [
         ("checkpoint", "command again"),
         ("mine", "Give method="),
-        ("treebench.harness.External", "Give method="),
+        ("subprocess.Popen", "Give method="),
+        ("mine.yaml", "Give method="),
     ],
 )
-def test_a_model_selects_only_a_shipped_method(kind, message):
+def test_a_model_selects_nothing_but_a_method(kind, message):
     model = Model(kind=kind, features=(), training_groups=(), arrays={})
     with pytest.raises(ConfigError, match=message):
         predict(task="leaf_wood", model=model, input="unread.laz", output="unwritten")
+
+
+def test_a_model_whose_kind_is_a_class_path_selects_that_class():
+    model = Model(kind=f"{__name__}.Stops", features=(), training_groups=(), arrays={})
+    method = build_method(None, "leaf_wood", seed=0, device="auto", model=model).instance
+    assert isinstance(method, Stops)
+    assert method.model is model
 
 
 def test_a_newer_or_damaged_checkpoint_is_refused_and_kept(stopped, tmp_path):
