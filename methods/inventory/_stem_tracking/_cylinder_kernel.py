@@ -13,7 +13,9 @@ _SECTORS = 12
 
 
 @kernel
-def fit_cylinder(uvw: Floats, fit: Floats, stiffness: Floats, band_m: float) -> tuple[int, int, int, float, float]:
+def fit_cylinder(
+    uvw: Floats, fit: Floats, stiffness: Floats, band_m: float
+) -> tuple[int, int, int, float, float]:
     """Refines ``fit`` in place: centre u, v, radius, and the slopes of those three along w, with Tukey weights.
 
     ``uvw`` is (3, n). ``stiffness`` pulls each of the six towards its start, where the points say too little.

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 from scipy.spatial import KDTree
 
 from ....datasets._arrays import Floats
@@ -28,7 +27,9 @@ class Scan:
 
     def around(self, ring: Ring, half_length_m: float, margin_m: float) -> Floats:
         """The points of a cylinder about the ring, in the ring's frame."""
-        uvw = self.search.in_cylinder(ring.centre, frame_of(ring.axis), ring.radius_m + margin_m, half_length_m)
+        uvw = self.search.in_cylinder(
+            ring.centre, frame_of(ring.axis), ring.radius_m + margin_m, half_length_m
+        )
         return uvw[:: 1 + len(uvw) // _MAX_POINTS]
 
 

@@ -24,12 +24,14 @@ class Search:
         """(n, 3) points of a cylinder along the frame's last row, in that frame."""
         places = self._places(centre, math.hypot(radius_m, half_length_m))
         uvw = np.empty((3, len(places)))
-        count = _keep_cylinder(self._tree.xyz, places, *centre.tolist(), frame, radius_m, half_length_m, uvw)
+        x, y, z = centre.tolist()
+        count = _keep_cylinder(self._tree.xyz, places, x, y, z, frame, radius_m, half_length_m, uvw)
         return uvw[:, :count].T
 
     def _places(self, centre: Floats, radius_m: float) -> Ints:
         xyz, _, nodes, boxes = self._tree
-        return self._found[: _find_ball(xyz, nodes, boxes, *centre.tolist(), radius_m, self._found)]
+        x, y, z = centre.tolist()
+        return self._found[: _find_ball(xyz, nodes, boxes, x, y, z, radius_m, self._found)]
 
 
 @kernel

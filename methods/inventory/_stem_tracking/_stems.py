@@ -13,6 +13,7 @@ from ._tracking import STEP_M, Track, heading
 BREAST_HEIGHT_M = 1.3
 _HIGHEST_START_M = 3.0
 _LOWEST_END_M = 2.0
+_HIGHEST_LOBE_M = 4.5
 _TAPER_WINDOW_M = 1.0
 
 
@@ -44,7 +45,7 @@ def root_tracks(scan: Scan, tracks: list[Track]) -> list[Stem]:
             stem = _rooted(scan, track)
             feet_xy[len(stems)] = stem.foot[:2]
             stems.append(stem)
-    return stems
+    return [stem for stem in stems if not _is_lobe(stem, stems, feet_xy[: len(stems)])]
 
 
 def measure_stems(scan: Scan, stems: list[Stem], upright_xyz: Floats, seed: int) -> None:
@@ -103,6 +104,21 @@ def _forks_from(track: Track, stem: Stem) -> bool:
     apart_m = np.linalg.norm(track.centres_at(z) - stem.track.centres_at(z), axis=1)
     unseen_m = np.maximum(0, track.centres[0, 2] - z)
     return bool((apart_m < 0.7 * stem.track.radii_at(z) + 0.01 + 0.06 * unseen_m).any())
+
+
+def _is_lobe(stem: Stem, stems: list[Stem], feet_xy: Floats) -> bool:
+    """The ridge of a buttress is round enough to follow, but sinks into a thicker stem that goes on above it."""
+    top = stem.track.rings[-1]
+    if top.centre[2] - stem.foot[2] > _HIGHEST_LOBE_M:
+        return False
+    z = top.centre[2:]
+    for index in np.flatnonzero(np.hypot(*(feet_xy - stem.foot[:2]).T) < 4):
+        trunk = stems[index].track
+        if trunk.centres[-1, 2] > z[0] + 1 and stem.breast.radius_m < 0.8 * stems[index].breast.radius_m:
+            apart_m = np.linalg.norm(trunk.centres_at(z) - top.centre)
+            if apart_m < trunk.radii_at(z)[0] + 0.8 * top.radius_m:
+                return True
+    return False
 
 
 def _rooted(scan: Scan, track: Track) -> Stem:

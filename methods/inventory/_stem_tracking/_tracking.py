@@ -70,7 +70,10 @@ class _Claims:
         for x0, y0, z0, axis_x, axis_y, axis_z, radius_m in self.cells.get(cell, ()):
             dx, dy, dz = x - x0, y - y0, z - z0
             along_m = dx * axis_x + dy * axis_y + dz * axis_z
-            if abs(along_m) < STEP_M and dx * dx + dy * dy + dz * dz - along_m**2 < max(radius_m, least_m) ** 2:
+            if (
+                abs(along_m) < STEP_M
+                and dx * dx + dy * dy + dz * dz - along_m**2 < max(radius_m, least_m) ** 2
+            ):
                 return True
         return False
 

@@ -1,3 +1,4 @@
+import numba
 import numpy as np
 import pytest
 
@@ -66,6 +67,23 @@ def test_a_stem_hidden_at_breast_height_is_measured_and_flagged():
     assert (tree.dbh_m, tree.quality) == (pytest.approx(0.3, abs=0.003), "few_slices")
 
 
+def test_a_stem_that_is_lost_in_foliage_soon_above_breast_height_is_measured():
+    (tree,) = measure(tube((0, 0, 0), 0.2, 1.8), crown((0, 0, 2.8), 1)).table.itertuples()
+    assert (tree.dbh_m, tree.height_m) == (pytest.approx(0.2, abs=0.003), pytest.approx(3.8, abs=0.1))
+
+
+def test_the_number_of_threads_changes_nothing(monkeypatch):
+    parts = tube((0, 0, 0), 0.3, 8), tube((2, 0, 0), 0.2, 7), crown((1, 0, 7), 2.5)
+    results = []
+    for threads in (1, 3):
+        monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
+        results.append(measure(*parts))
+    one, several = results
+    assert len(one.table) == 2
+    assert one.table.equals(several.table)
+    assert np.array_equal(one.tree_id, several.tree_id)
+
+
 def test_a_stem_seen_from_one_side_is_flagged():
     (tree,) = measure(tube((0, 0, 0), 0.4, 5, share=0.3)).table.itertuples()
     assert (tree.dbh_m, tree.quality) == (pytest.approx(0.4, abs=0.015), "partial_arc")
@@ -75,6 +93,11 @@ def test_a_buttressed_tree_is_listed_without_a_diameter():
     (tree,) = measure(tube((0, 0, 0), 0.9, 7, lobes=0.3)).table.itertuples()
     assert tree.quality == "buttress"
     assert np.isnan(tree.dbh_m)
+
+
+def test_a_short_stem_close_beside_a_thick_one_is_no_buttress():
+    table = measure(tube((0, 0, 0), 0.8, 7), tube((0.55, 0, 0), 0.16, 3)).table
+    assert sorted(table.dbh_m) == pytest.approx([0.16, 0.8], abs=0.005)
 
 
 def test_a_noisy_section_has_a_diameter_and_no_height():
