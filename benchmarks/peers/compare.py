@@ -123,13 +123,14 @@ def treeqsm(options):
 def dendromatics(options):
     contest = Contest("dendromatics", "inventory", options)
     scan = read_cloud(options.data_root / "inventory" / "unlabelled" / "TLS_Clip.laz")
-    contest.on_plot("TLS_Clip", scan, "100", "0.05")  # at its defaults it finds no stem in this thin scan
+    # Of the settings tried on each plot, these give the most diameters.
+    contest.on_plot("TLS_Clip", scan, "100", "0.07", "0.1", "0.05")
     if options.plot_millions:
         sys.path.append(str(HERE.parent))
         from inventory_speed import tiled
 
         plot = tiled(SimulatedPlots(count=1, seed=1)[0].cloud, int(options.plot_millions * 1e6))
-        contest.on_plot("tiled plot (simulated)", plot, "1000", "0.02")
+        contest.on_plot("tiled plot (simulated)", plot, "200", "0.035", "0.06", "0.02")
 
 
 def geometry(options):
