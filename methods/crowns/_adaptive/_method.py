@@ -13,6 +13,7 @@ from ...geometry import voxel_thin
 from .._canopy import Ground, _flag, canopy_points
 from ._climbing import climb
 from ._scale import local_bandwidths_m
+from ._spacing import local_spacings_m
 from ._summits import find_summits, split_at_summits
 from ._tidying import (
     attach_loose_points,
@@ -54,26 +55,28 @@ class AdaptiveCrowns(Method):
     def predict(self, cloud: PointCloud) -> Trees:
         lowest_m = min(_GROUND_M, self.min_height_m)
         canopy = canopy_points(cloud, ground=self.ground, min_height_m=lowest_m, device=self.device)
-        vegetation = ~_flag(cloud, "ground")[canopy.indices] | (canopy.ground_source == "cloth")
+        is_ground = _flag(cloud, "ground")
+        vegetation = ~is_ground[canopy.indices] | (canopy.ground_source == "cloth")
         high = np.flatnonzero(vegetation & (canopy.points[:, 2] >= self.min_height_m))
         crown = np.full(len(canopy.points), -1)
         if not len(high):
             return canopy.trees(crown)
-        crown[high], summits = self._crowns(canopy.points[high])
+        crown[high], summits = self._crowns(canopy.points[high], cloud.xyz[is_ground])
         crown[vegetation] = attach_loose_points(canopy.points[vegetation], crown[vegetation], self.device)
         return _with_tops_at(canopy.trees(crown), cloud.xyz, canopy.indices[high[summits]])
 
-    def _crowns(self, points: Floats) -> tuple[Ints, Ints]:
+    def _crowns(self, points: Floats, ground: Floats) -> tuple[Ints, Ints]:
         """The crown of each point, and the points that are the summits of crowns."""
         spots, spot = voxel_thin(points, _SPOT_M)
-        bandwidths_m = self.crown_scale * local_bandwidths_m(spots, self.stand_radius_m)
+        spacings_m = local_spacings_m(spots, self.device)
+        bandwidths_m = self.crown_scale * local_bandwidths_m(spots, spacings_m, ground, self.stand_radius_m)
         modes, crown = climb(spots, bandwidths_m, self.device)
         crown = return_overhangs(spots, crown, modes, self.device)
         crown = merge_flanks(spots, crown, modes, self.device)
-        crown = drop_fragments(spots, crown, modes)
-        crown = drop_covered_fragments(spots, crown, self.device)
+        crown = drop_fragments(spacings_m, crown, modes)
+        crown = drop_covered_fragments(spots, spacings_m, crown, self.device)
         crown = merge_lobes(spots, crown, bandwidths_m, self.device)
-        summits = find_summits(spots, self.crown_scale, self.device)
+        summits = find_summits(spots, spacings_m, self.crown_scale, self.device)
         is_closed = bandwidths_m < _CLOSED_BANDWIDTH_M
         crown, summits = split_at_summits(spots, crown, summits, is_closed, self.device)
         return crown[spot], highest_points(points, spot)[summits]

@@ -4,13 +4,15 @@ import numpy as np
 
 from ....datasets._arrays import Bools, Floats, Ints
 from ...geometry import nearest_neighbours
-from ...geometry._ground.cells import members_of, separate_patches
-from .._canopy import points_per_m2
-from ._height_model import filled, grid_cells
+from ...geometry._ground.cells import members_of, tiles
+from ._height_model import grid_cells, height_model
 from ._tidying import highest_points
 
 _CELL_M = 0.25
-_SMOOTHING_M, _SMOOTHING_SPACINGS = 0.5, 1.2
+# So fine a grid is made tile by tile, to bound the memory.
+_TILE_M, _MARGIN_M = 250.0, 15.0
+_SMOOTHING_M, _SMOOTHING_SPACINGS = 0.4, 1.0
+_RUNG, _BLENDING_M = 1.4, 2.0
 _REACH_M, _REACH_SPACINGS, _REACH_POINTS = 0.4, 1.5, 16
 # A summit further below the highest point of its segment is the tip of a branch.
 _DEEPEST_M = 2.0
@@ -19,17 +21,16 @@ _RIVALS = 8
 _FEWEST_POINTS = 12
 
 
-def find_summits(points: Floats, crown_scale: float, device: str) -> Ints:
+def find_summits(points: Floats, spacings_m: Floats, crown_scale: float, device: str) -> Ints:
     """The highest point at each local maximum of the smoothed surface, highest maximum first."""
-    spacing_m = points_per_m2(points) ** -0.5
-    smoothing_m = crown_scale * max(_SMOOTHING_M, _SMOOTHING_SPACINGS * spacing_m)
-    peaks = np.concatenate([_peaks(points[at], spacing_m, smoothing_m) for at in separate_patches(points)])
-    peaks = peaks[np.argsort(-peaks[:, 2], kind="stable")]
-    plan = [1, 1, 0]
-    near, distances_m = nearest_neighbours(points * plan, _REACH_POINTS, queries=peaks * plan, device=device)
-    reach_m = np.maximum(distances_m[:, :1], max(_REACH_M, _REACH_SPACINGS * spacing_m))
-    heights_m = np.where(distances_m <= reach_m, points[near, 2], -np.inf)
-    return np.asarray(near[np.arange(len(near)), heights_m.argmax(axis=1)])
+    found = []
+    for own, around in tiles(points, _TILE_M, _MARGIN_M):
+        peaks = _peaks(points[around], spacings_m[around], crown_scale)
+        summits = around[_highest_at(peaks, points[around], spacings_m[around], device)]
+        is_own = np.isin(summits, own)
+        found.append((summits[is_own], peaks[is_own, 2]))
+    summits, heights_m = map(np.concatenate, zip(*found, strict=True))
+    return np.asarray(summits[np.argsort(-heights_m, kind="stable")])
 
 
 def split_at_summits(
@@ -61,19 +62,36 @@ def split_at_summits(
     return divided, summits[kept]
 
 
-def _peaks(points: Floats, spacing_m: float, smoothing_m: float) -> Floats:
+def _peaks(points: Floats, spacings_m: Floats, crown_scale: float) -> Floats:
     """The x, y and smoothed height of each local maximum. A plateau has one."""
-    from scipy.ndimage import gaussian_filter, label, maximum_filter
+    from scipy.ndimage import label, maximum_filter
 
-    cells = grid_cells(points, _CELL_M)
-    highest_m = np.full(cells.max(axis=0) + 1, np.nan)
-    np.fmax.at(highest_m, tuple(cells.T), points[:, 2])
-    surface_m, covered = filled(highest_m, _CELL_M, spacing_m)
-    smooth_m = gaussian_filter(surface_m * covered, smoothing_m / _CELL_M)
+    cells, corner = grid_cells(points, _CELL_M)
+    surface_m, spacing_m, covered = height_model(points[:, 2], spacings_m, cells, _CELL_M, len(points))
+    widths_m = crown_scale * np.maximum(_SMOOTHING_M, _SMOOTHING_SPACINGS * spacing_m)
+    smooth_m = _smoothed(surface_m * covered, widths_m / _CELL_M)
     plateau = label(covered & (smooth_m == maximum_filter(smooth_m, 3)), np.ones((3, 3)))[0]
     peaks = np.argwhere(plateau)[np.unique(plateau[plateau > 0], return_index=True)[1]]
-    corner = np.floor(points[:, :2].min(axis=0) / _CELL_M)
     return np.column_stack([(corner + peaks + 0.5) * _CELL_M, smooth_m[tuple(peaks.T)]])
+
+
+def _highest_at(peaks: Floats, points: Floats, spacings_m: Floats, device: str) -> Ints:
+    plan = [1, 1, 0]
+    near, distances_m = nearest_neighbours(points * plan, _REACH_POINTS, queries=peaks * plan, device=device)
+    reach_m = np.maximum(distances_m[:, :1], np.maximum(_REACH_M, _REACH_SPACINGS * spacings_m[near[:, :1]]))
+    heights_m = np.where(distances_m <= reach_m, points[near, 2], -np.inf)
+    return np.asarray(near[np.arange(len(near)), heights_m.argmax(axis=1)])
+
+
+def _smoothed(grid: Floats, widths: Floats) -> Floats:
+    """A Gaussian filter whose width, in cells, changes gradually: a blend of filters of a few fixed widths."""
+    from scipy.ndimage import gaussian_filter
+
+    rungs = gaussian_filter(np.log(widths / widths.min()) / np.log(_RUNG), _BLENDING_M / _CELL_M)
+    blend = np.zeros_like(grid)
+    for rung in range(int(np.ceil(rungs.max())) + 1):
+        blend += np.maximum(1 - np.abs(rungs - rung), 0) * gaussian_filter(grid, widths.min() * _RUNG**rung)
+    return blend
 
 
 def _stand_apart(summits: Floats, crown: Ints, is_closed: Bools, device: str) -> Bools:

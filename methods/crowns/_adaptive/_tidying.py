@@ -4,7 +4,6 @@ import numpy as np
 
 from ....datasets._arrays import Bools, Floats, Ints
 from ...geometry import nearest_neighbours
-from .._canopy import points_per_m2
 
 _AXIS_BANDWIDTHS = 1.0
 _NEIGHBOURS = 24
@@ -57,10 +56,11 @@ def merge_flanks(points: Floats, crown: Ints, modes: Floats, device: str) -> Int
     return _roots(host)[crown]
 
 
-def drop_fragments(points: Floats, crown: Ints, modes: Floats) -> Ints:
+def drop_fragments(spacings_m: Floats, crown: Ints, modes: Floats) -> Ints:
     """A tree has at least the points of a square of canopy whose side is its bandwidth."""
-    fewest = np.maximum(_SMALLEST_BANDWIDTHS2 * modes[:, 3] ** 2 * points_per_m2(points), _FEWEST_POINTS)
-    return np.where(np.bincount(crown)[crown] >= fewest[crown], crown, -1)
+    areas_m2 = np.bincount(crown, spacings_m**2)[crown]
+    is_large = areas_m2 >= _SMALLEST_BANDWIDTHS2 * modes[crown, 3] ** 2
+    return np.where(is_large & (np.bincount(crown)[crown] >= _FEWEST_POINTS), crown, -1)
 
 
 def merge_lobes(points: Floats, crown: Ints, bandwidths_m: Floats, device: str) -> Ints:
@@ -88,7 +88,7 @@ def merge_lobes(points: Floats, crown: Ints, bandwidths_m: Floats, device: str) 
     return merged
 
 
-def drop_covered_fragments(points: Floats, crown: Ints, device: str) -> Ints:
+def drop_covered_fragments(points: Floats, spacings_m: Floats, crown: Ints, device: str) -> Ints:
     """Under another's crown, a few points are more often its lower branches than a tree."""
     sizes = np.bincount(crown[crown >= 0])
     small = np.flatnonzero((sizes > 0) & (sizes < _FEWEST_COVERED_POINTS))
@@ -96,7 +96,7 @@ def drop_covered_fragments(points: Floats, crown: Ints, device: str) -> Ints:
         return crown
     tops, plan = points[highest_points(points, crown)[small]], [1, 1, 0]
     near, distances_m = nearest_neighbours(points * plan, _COVER_POINTS, queries=tops * plan, device=device)
-    radius_m = max(_COVER_RADIUS_M, _COVER_SPACINGS * points_per_m2(points) ** -0.5)
+    radius_m = np.maximum(_COVER_RADIUS_M, _COVER_SPACINGS * spacings_m[near[:, :1]])
     above = (distances_m <= radius_m) & (points[near, 2] >= tops[:, 2:] + _COVERED_M)
     return np.where(np.isin(crown, small[above.any(axis=1)]), -1, crown)
 
