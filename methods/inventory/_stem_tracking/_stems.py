@@ -111,6 +111,8 @@ def _is_lobe(stem: Stem, stems: list[Stem], feet_xy: Floats) -> bool:
     top = stem.track.rings[-1]
     if top.centre[2] - stem.foot[2] > _HIGHEST_LOBE_M:
         return False
+    if median(np.array([ring.arc for ring in stem.track.rings])) > 0.75:
+        return False  # A ridge has no bark at its back.
     z = top.centre[2:]
     for index in np.flatnonzero(np.hypot(*(feet_xy - stem.foot[:2]).T) < 4):
         trunk = stems[index].track
