@@ -53,13 +53,22 @@ def group_sums(task: Task, tables: Sequence[pd.DataFrame], metric: str) -> list[
 
 
 def interval(run: GroupSums) -> tuple[float, float]:
-    """The 95% percentile interval. Every run of a dataset gets the same draws."""
+    """The 95% interval. Every run of a dataset gets the same draws."""
     count = len(run.sums)
-    if np.isfinite(run.score(run.sums)).sum() < FEWEST_GROUPS_FOR_INTERVAL:
+    defined = int(np.isfinite(run.score(run.sums)).sum())
+    if defined < FEWEST_GROUPS_FOR_INTERVAL:
         return math.nan, math.nan
     weights = np.random.default_rng(_SEED).multinomial(count, np.full(count, 1 / count), DRAWS)
-    low, high = np.nanquantile(run.score(weights @ run.sums), [ALPHA / 2, 1 - ALPHA / 2])
+    tail = _expanded_tail(defined)
+    low, high = np.nanquantile(run.score(weights @ run.sums), [tail, 1 - tail])
     return float(low), float(high)
+
+
+def _expanded_tail(groups: int) -> float:
+    """Plain percentiles are too narrow with few groups. These are as wide as Student's t on normal data."""
+    from scipy.special import ndtr, stdtrit
+
+    return float(ndtr(stdtrit(groups - 1, ALPHA / 2) * math.sqrt(groups / (groups - 1))))
 
 
 def paired_p_value(one: GroupSums, other: GroupSums, draws: int = DRAWS) -> float:

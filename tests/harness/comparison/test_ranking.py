@@ -41,6 +41,13 @@ def test_intervals_agree_with_scipy_and_keep_failed_samples(stored_run, metric, 
     assert board.equals(leaderboard(runs, metric=metric))
 
 
+def test_with_few_groups_an_interval_is_about_as_wide_as_students(stored_run):
+    found = np.array([8, 10, 11, 12, 12, 13, 14, 16])
+    expected = stats.ttest_1samp(2 * found / (found + 20), 0).confidence_interval()
+    low, high = leaderboard([stored_run("a", found)], metric="f1").loc[0, ["ci_low", "ci_high"]]
+    assert high - low == pytest.approx(expected.high - expected.low, rel=0.1)
+
+
 def test_holm_on_a_worked_example():
     assert holm([0.01, 0.04, 0.03, 0.005], 4) == pytest.approx([0.03, 0.06, 0.06, 0.02])
 
