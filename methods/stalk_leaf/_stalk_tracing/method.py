@@ -13,6 +13,7 @@ from ...geometry import voxel_thin
 from .labels import label_stalk
 from .paths import paths_from_base
 from .sections import cross_sections
+from .soil import find_soil
 from .tube import fit_tube
 
 VOXELS_PER_PLANT = 500
@@ -31,18 +32,20 @@ class StalkTracing(Method):
 
     def predict(self, cloud: PointCloud) -> PointLabels:
         xyz, voxel_m = _in_voxels(cloud.xyz)
-        points, voxel_of_point = voxel_thin(xyz, 1.0)
-        points = points.astype(np.float64)
+        voxels, voxel_of_point = voxel_thin(xyz, 1.0)
+        on_plant = ~find_soil(voxels)
+        points = voxels[on_plant].astype(np.float64)
         _require(len(points) >= FEWEST_POINTS, f"The cloud has under {FEWEST_POINTS} distinct points")
         paths = paths_from_base(points)
         _require(len(paths.main) >= FEWEST_SECTIONS, "No stalk rises from the cloud's base")
         sections = cross_sections(points, paths)
         _require(len(sections.members) >= FEWEST_SECTIONS, "No stalk rises from the cloud's base")
         tube = fit_tube(points, sections)
-        stalk = label_stalk(points, paths.graph, tube)
+        stalk = np.zeros(len(voxels), dtype=bool)
+        stalk[on_plant] = label_stalk(points, paths.graph, tube)
         notes = {
             "stalk_length_m": float(sections.distance[tube.stalk_sections - 1] * voxel_m),
-            "stalk_radius_m": float(np.median(tube.radii[: tube.stalk_sections]) * voxel_m),
+            "stalk_radius_m": tube.radius * voxel_m,
         }
         return PointLabels(stalk[voxel_of_point], notes=notes)
 

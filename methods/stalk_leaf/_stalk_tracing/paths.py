@@ -7,10 +7,15 @@ from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from ....datasets._arrays import Floats, Ints
-from ...geometry import connected_components, nearest_neighbours, neighbour_graph
+from ...geometry import connected_components, nearest_neighbours, neighbour_graph, voxel_thin
 from .base import HEIGHT_WEIGHT, find_base
 
 NEIGHBOURS = 10
+# A step through the air costs this many times its length. Under HEIGHT_WEIGHT, so that a leap up still gains.
+LEAP_COST = 1.8
+# In voxels.
+LEAP_SPACING = 3.0
+LEAP_RISES = (8, 16, 32, 64)
 
 
 @dataclass(frozen=True)
@@ -23,16 +28,36 @@ class Paths:
 
 
 def paths_from_base(points: Floats) -> Paths:
-    graph = _bridge_gaps(points, neighbour_graph(points, NEIGHBOURS, device="cpu"))
+    surface = neighbour_graph(points, NEIGHBOURS, device="cpu")
+    graph = _bridge_gaps(points, surface)
+    routes = graph.maximum(_leaps(points))
+    routes = routes + (LEAP_COST - 1) * (routes - surface)
     # Clipped, so that a stray point is neither base nor top.
     height = np.clip(points[:, 2], *np.percentile(points[:, 2], [0.1, 99.9], method="nearest"))
-    base = find_base(points, height, graph)
-    distance, previous = dijkstra(graph, indices=base, return_predecessors=True)
+    base = find_base(points, height, routes)
+    cost, previous = dijkstra(routes, indices=base, return_predecessors=True)
     # A leaf may rise above the top, but only by a detour.
-    main = [int(np.argmax(HEIGHT_WEIGHT * height - distance))]
-    while main[-1] != base:
-        main.append(previous[main[-1]])
-    return Paths(graph, distance, np.array(main[::-1]))
+    way = [int(np.argmax(HEIGHT_WEIGHT * height - cost))]
+    while way[-1] != base:
+        way.append(previous[way[-1]])
+    main = np.array(way[::-1])
+    graph = graph.maximum(_links(points, main[:-1], main[1:]))
+    return Paths(graph, dijkstra(graph, indices=base), main)
+
+
+def _leaps(points: Floats) -> csr_array:
+    """Links from a sample of the points to whatever lies above them, across any gap in the stalk."""
+    starts = np.unique(voxel_thin(points, LEAP_SPACING)[1], return_index=True)[1]
+    aims = np.vstack([points[starts] + [0, 0, rise] for rise in LEAP_RISES])
+    ends = starts[nearest_neighbours(points[starts], 1, queries=aims, device="cpu")[0][:, 0]]
+    return _links(points, np.tile(starts, len(LEAP_RISES)), ends)
+
+
+def _links(points: Floats, starts: Ints, ends: Ints) -> csr_array:
+    links = coo_array((np.ones(len(starts)), (starts, ends)), shape=(len(points), len(points)))
+    links = (links + links.T).tocoo()
+    links.data = np.linalg.norm(points[links.row] - points[links.col], axis=1)
+    return links.tocsr()
 
 
 def _bridge_gaps(points: Floats, graph: csr_array) -> csr_array:

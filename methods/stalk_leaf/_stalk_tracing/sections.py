@@ -12,6 +12,10 @@ from .paths import Paths
 SLICES = 100
 # In links of the graph. A strip that a hole parts from a sparse blade stays closer to it than this.
 BRANCH_CLEARANCE = 4.0
+# Nor does a strip stray by this share of its length.
+DIVERGENCE = 0.3
+# In voxels. This is clear of any blade, however sparse the cloud or long the branch.
+ALWAYS_CLEAR = 30.0
 
 
 @dataclass(frozen=True)
@@ -24,23 +28,26 @@ class Sections:
 
 
 def cross_sections(points: Floats, paths: Paths) -> Sections:
-    """Slice by path length, and keep of each slice the connected piece that the main path crosses."""
+    """Slice by path length, and keep of each slice what does not belong to a branch off the main path."""
     edges = paths.graph.tocoo()
     link = float(np.median(edges.data))
     thickness = max(paths.distance[paths.main[-1]] / SLICES, 1.5 * link)
     level = (paths.distance / thickness).astype(np.int64)
     piece = _pieces(edges, level[edges.row] == level[edges.col])
-    crossed = piece[paths.main[np.unique(level[paths.main], return_index=True)[1]]]
-    members = [np.flatnonzero(piece == number) for number in crossed]
-    distance = np.array([paths.distance[section].mean() for section in members])
+    levels, entries = np.unique(level[paths.main], return_index=True)
+    crossed = piece[paths.main[entries]]
+    distance = (np.bincount(piece, paths.distance) / np.bincount(piece))[crossed]
 
     aside = ~np.isin(piece, crossed)
     branch = _pieces(edges, aside[edges.row] & aside[edges.col])
-    start, end = np.full(branch.max() + 1, np.inf), np.zeros(branch.max() + 1)
+    start, (end, reach) = np.full(branch.max() + 1, np.inf), np.zeros((2, branch.max() + 1))
     np.minimum.at(start, branch, paths.distance)
     np.maximum.at(end, branch, paths.distance)
     clearance = nearest_neighbours(points[~aside], 1, queries=points, device="cpu")[1][:, 0]
-    leaves_path = np.bincount(branch, clearance > BRANCH_CLEARANCE * link) > 0
+    np.maximum.at(reach, branch, clearance)
+    clear = np.minimum(np.maximum(DIVERGENCE * (end - start), BRANCH_CLEARANCE * link), ALWAYS_CLEAR)
+    leaves_path = reach > clear
+    members = [np.flatnonzero(~leaves_path[branch] & (level == number)) for number in levels]
     start, end = start[leaves_path], end[leaves_path]
     branch_length = np.zeros(len(members))
     np.maximum.at(branch_length, np.maximum(np.searchsorted(distance, start) - 1, 0), end - start)

@@ -109,3 +109,41 @@ def test_on_a_grown_plant_an_ear_is_stalk_and_a_long_upright_blade_is_leaf():
     labels = predict(np.vstack([ear, upright, stalk(), *leaves])).labels
     assert labels[:1500].mean() > 0.9
     assert labels[1500:4500].mean() < 0.15
+
+
+def test_a_short_flat_leaf_low_on_a_grown_plant_is_no_ear():
+    leaves = [blade(0.15 * number, (-1) ** number, 0.3, 0.3) for number in range(2, 7)]
+    along, across = np.random.default_rng(4).random((2, 1500))
+    short = np.column_stack([0.03 * (across - 0.5), RADIUS_M + 0.09 * along, 0.1 + 0.1 * along])
+    assert predict(np.vstack([short, stalk(), *leaves])).labels[:1500].mean() < 0.15
+
+
+def test_tassel_branches_are_stalk():
+    leaves = [blade(0.12 * number, (-1) ** number, 0.3, 0.3) for number in range(1, 7)]
+    ways = [[np.cos(turn), np.sin(turn), 1] for turn in range(5)]
+    rods = [np.add(np.outer(np.linspace(0, 0.08, 200), way), [0, 0, 0.9]) for way in ways]
+    assert predict(np.vstack([*rods, stalk(), *leaves])).labels[:1000].mean() > 0.95
+
+
+@pytest.mark.parametrize("slope", [0.0, 0.15])
+def test_a_disc_of_soil_is_not_stalk(slope):
+    xyz, truth = plant()
+    turn, area, bump = np.random.default_rng(5).random((3, 4000))
+    x, y = 0.12 * np.sqrt(area) * [np.cos(2 * np.pi * turn), np.sin(2 * np.pi * turn)]
+    result = predict(np.vstack([xyz, np.column_stack([x, y, slope * x + 0.004 * bump])]))
+    assert not result.labels[len(xyz) :].any()
+    assert (result.labels[: len(xyz)] == truth).mean() > 0.96
+    assert result.notes["stalk_length_m"] == pytest.approx(1.0, rel=0.1)
+
+
+def test_the_foot_of_a_stalk_is_not_soil():
+    xyz, truth = plant()
+    assert predict(xyz).labels[truth & (xyz[:, 2] < 0.05)].all()
+
+
+def test_a_thin_rolled_leaf_on_a_seedling_is_no_spike():
+    rolled = stalk(0.5, 3000) * [0.5, 0.5, 1] + [0, 0, 0.3]
+    xyz = np.vstack([rolled, stalk(0.3, 3000), blade(0.15, 1, 0.3, 0.2), blade(0.3, -1, 0.4, 0.1)])
+    labels = predict(xyz).labels
+    assert labels[:3000].mean() < 0.15
+    assert labels[3000:6000][xyz[3000:6000, 2] < 0.25].all()
