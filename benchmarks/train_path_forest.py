@@ -6,7 +6,9 @@ Set TREEBENCH_DATA to the data folder. With --hold-out, each real tree is then s
 """
 
 import argparse
+import functools
 import pickle
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,13 +19,16 @@ from treebench.harness import load_dataset
 from treebench.methods._model import Model
 from treebench.methods.geometry import point_spacing_m, voxel_thin
 from treebench.methods.leaf_wood import PathForest
-from treebench.methods.leaf_wood._path_forest._stages import Lesson, fit_stages, wood_probability
+from treebench.methods.leaf_wood._path_forest._stages import Lesson, fit_stages
 from treebench.methods.leaf_wood._point_features import describe
 
 SEED = 9001
 SIMULATED_TREES = 80
 SIMULATED_SHOOTS = 14
+STAND_TREES = 15
+BARE_TREES = 50
 COPIES_OF_A_REAL_TREE = 8
+HIDDEN_COPIES_OF_A_REAL_TREE = 4
 POINTS_PER_SAMPLE = 1500
 KINDS = ("spreading", "slender", "tropical", "spruce", "pine")
 CREDIT = "Weiser et al. 2024, doi:10.11588/data/UUMEDI (CC-BY 4.0), thinned by anayana/For3Dsuite"
@@ -109,37 +114,99 @@ def varied_copies(sample: Sample) -> list[Sample]:
     return copies
 
 
+def stand_tree(index: int) -> Sample:
+    """Dense enough that its stem is still a closed surface when little is left of its crown."""
+    rng = np.random.default_rng([SEED, index])
+    leaf_off = index % 5 == 4
+    kinds = KINDS[:3] if leaf_off else ("pine", "slender", "pine", "tropical", "spruce", "spreading")
+    return SimulatedTrees(
+        count=1,
+        seed=SEED + index,
+        kinds=(kinds[index % len(kinds)],),
+        stations=int(rng.integers(1, 5)),
+        points=int(log_uniform(rng, 120_000, 300_000)),
+        range_noise_m=log_uniform(rng, 0.002, 0.008),
+        leaf_off=leaf_off,
+        twigs_as_leaf=not leaf_off,
+    )[0]
+
+
+def bare_tree(index: int) -> Sample:
+    """Thin or noisy, so that its twigs are hard to tell from foliage."""
+    rng = np.random.default_rng([SEED, index])
+    return SimulatedTrees(
+        count=1,
+        seed=SEED + index,
+        kinds=(("spreading", "slender", "spreading", "tropical")[index % 4],),
+        stations=int(rng.integers(2, 7)),
+        points=int(log_uniform(rng, 7000, 45_000)),
+        range_noise_m=log_uniform(rng, 0.003, 0.02),
+        leaf_off=True,
+    )[0]
+
+
+def partly_hidden(sample: Sample, index: int) -> Sample:
+    """As if scanned within a stand: the points fade with height, and some of the foliage or the stem is missing.
+
+    Without such trees, the model takes any tree whose points are mostly on its stem for a bare one.
+    """
+    rng = np.random.default_rng([SEED, index, 1])
+    xyz, labels = sample.cloud.xyz, sample.reference.labels
+    height = (xyz[:, 2] - xyz[:, 2].min()) / np.ptp(xyz[:, 2])
+    seen = np.exp(-rng.uniform(1, 6) * np.maximum(height - rng.uniform(0.1, 0.5), 0))
+    if rng.random() < 0.4:
+        patch = voxel_thin(xyz, 0.04 * np.ptp(xyz[:, 2]))[1]
+        seen *= np.where(labels == 1, 1, rng.random(patch.max() + 1)[patch] ** rng.uniform(0.3, 2))
+    if rng.random() < 0.3:
+        seen *= np.abs(height - rng.uniform(0.1, 0.4)) > rng.uniform(0.01, 0.06)
+    kept = rng.random(len(xyz)) < seen
+    return with_points(sample, xyz[kept], labels[kept])
+
+
 def mean_iou(found: np.ndarray, true: np.ndarray) -> float:
     return float(
         np.mean([((found == c) & (true == c)).sum() / ((found == c) | (true == c)).sum() for c in (0, 1)])
     )
 
 
-def described(index: int, sample: Sample) -> tuple[Lesson, np.ndarray]:
-    """What is learned from the sample, and all its labels."""
+def lesson_from(sample: Sample, index: int) -> Lesson:
     labels = sample.reference.labels
     rows = np.random.default_rng([SEED, index]).permutation(len(labels))[:POINTS_PER_SAMPLE]
     tree = describe(sample.cloud.xyz, PathForest().working_points, "cpu")
-    return (tree, sample.group, tree.cloud.node_of_point[rows], labels[rows]), labels
+    return tree, sample.group, tree.cloud.node_of_point[rows], labels[rows]
 
 
-def training_set(cache: Path | None) -> list[tuple[Lesson, np.ndarray]]:
-    """The simulated trees, then the copies of each real one, then the shoots."""
-    real = [copy for tree in load_dataset("heidelberg_sparse") for copy in varied_copies(tree)]
+def recipes(real: list[Sample]) -> list[Callable[[], Sample]]:
+    """How to make each training sample. A hidden copy is in the group of its original."""
+    simulated = functools.cache(simulated_tree)
+    whole = [functools.partial(simulated, index) for index in range(SIMULATED_TREES)]
+    copies = [lambda copy=copy: copy for tree in real for copy in varied_copies(tree)]
+    shoots = [functools.partial(leafy_shoot, index) for index in range(SIMULATED_SHOOTS)]
+    to_hide = [
+        *whole,
+        *(functools.partial(stand_tree, SIMULATED_TREES + index) for index in range(STAND_TREES)),
+        *copies[:: COPIES_OF_A_REAL_TREE // HIDDEN_COPIES_OF_A_REAL_TREE],
+    ]
+    hidden = [
+        lambda make=make, index=index: partly_hidden(make(), index) for index, make in enumerate(to_hide)
+    ]
+    bare = [
+        functools.partial(bare_tree, SIMULATED_TREES + STAND_TREES + index) for index in range(BARE_TREES)
+    ]
+    return [*whole, *copies, *shoots, *hidden, *bare]
 
-    def one(index: int) -> tuple[Lesson, np.ndarray]:
+
+def training_set(real: list[Sample], cache: Path | None) -> Iterator[Lesson]:
+    for index, make in enumerate(recipes(real)):
         file = cache and cache / f"{index:03d}.pickle"
         if file and file.exists():
-            return pickle.loads(file.read_bytes())
-        sample = simulated_tree(index) if index < SIMULATED_TREES else real[index - SIMULATED_TREES]
-        result = described(index, sample)
+            yield pickle.loads(file.read_bytes())
+            continue
+        lesson = lesson_from(make(), index)
         if file:
             file.parent.mkdir(parents=True, exist_ok=True)
-            file.write_bytes(pickle.dumps(result))
-        return result
-
-    shoots = [described(index, leafy_shoot(index)) for index in range(SIMULATED_SHOOTS)]
-    return [one(index) for index in range(SIMULATED_TREES + len(real))] + shoots
+            file.write_bytes(pickle.dumps(lesson))
+        yield lesson
 
 
 def fitted(lessons: list[Lesson]) -> Model:
@@ -155,15 +222,15 @@ def main() -> None:
     )
     arguments = parser.parse_args()
 
-    samples = training_set(arguments.cache)
-    lessons = [lesson for lesson, _ in samples]
+    real = list(load_dataset("heidelberg_sparse"))
+    lessons = list(training_set(real, arguments.cache))
     model = fitted(lessons)
     replace(model, details={**model.details, "real_trees": CREDIT}).save(arguments.output)
     if arguments.hold_out:
-        for (tree, group, *_), labels in samples[SIMULATED_TREES:-SIMULATED_SHOOTS:COPIES_OF_A_REAL_TREE]:
-            blind = fitted([lesson for lesson in lessons if lesson[1] != group])
-            is_wood = wood_probability(blind, tree)[tree.cloud.node_of_point] > 0.5
-            print(f"{group}: mean IoU {mean_iou(is_wood, labels):.3f}", flush=True)
+        for tree in real:
+            blind = PathForest(model=fitted([lesson for lesson in lessons if lesson[1] != tree.group]))
+            score = mean_iou(blind.predict(tree.cloud).labels, tree.reference.labels)
+            print(f"{tree.group}: mean IoU {score:.3f}", flush=True)
 
 
 if __name__ == "__main__":

@@ -74,6 +74,16 @@ def test_the_shipped_model_leaves_a_bare_tree_bare():
     assert accuracy(PathForest(), SimulatedTrees(count=1, points=20_000, leaf_off=True)[0]) > 0.97
 
 
+def test_a_crown_that_is_mostly_hidden_is_not_taken_for_a_bare_one():
+    pine = SimulatedTrees(count=1, kinds=("pine",), points=60_000, twigs_as_leaf=True)[0]
+    xyz, wood = pine.cloud.xyz, pine.reference.labels
+    height = (xyz[:, 2] - xyz[:, 2].min()) / np.ptp(xyz[:, 2])
+    seen = np.random.default_rng(0).random(len(xyz)) < np.exp(-6 * (height - 0.25))
+    labels = PathForest().predict(PointCloud(xyz[seen])).labels
+    assert labels[wood[seen] == 0].mean() < 0.3
+    assert labels[wood[seen] == 1].mean() > 0.9
+
+
 def test_the_shipped_model_saw_no_real_tree_outside_heidelberg_sparse():
     real = {group[:6] for group in PathForest().training_groups if "_seed" not in group}
     assert real == {"AcePse", "PicAbi", "PinSyl", "PseMen", "QueRub"}
