@@ -13,13 +13,21 @@ _FEWEST_SPARSE_POINTS = 3
 _CLEAR_ENVELOPES = 1.5
 _SHORTEST_NOISES = 25.0
 _SHORTEST_DIFFUSE_NOISES = 40.0
+_FEWEST_FULL_POINTS = 12
+_FULL_ROWS = 2.0
+_FULL_LENGTH_SHARE = 0.6
 _HEADING_NODES = 8
 _NEAR_NODES = 8
 _MOST_SHARED = 0.8
 
 
-def prune_spurs(tubes: Tubes, surface: Surface, clearance: float, shortest_m: float) -> Nodes:
-    """Gives back to each branch the side shoots, and the feet of side shoots, that are only its own surface."""
+def prune_spurs(
+    tubes: Tubes, surface: Surface, clearance: float, shortest_m: float, *, spare_full: bool
+) -> Nodes:
+    """Gives back to each branch the side shoots, and the feet of side shoots, that are only its own surface.
+
+    Noise makes spurs of single points in a row. With ``spare_full``, a twig that is fuller than that may be shorter.
+    """
     parent, spacing_m = tubes.nodes.parent, surface.spacing_m
     target, is_inside = absorb_into_hosts(
         tubes.xyz,
@@ -28,7 +36,7 @@ def prune_spurs(tubes: Tubes, surface: Surface, clearance: float, shortest_m: fl
         _branch_of(tubes),
         tubes.envelope_m + spacing_m,
         _CLEAR_ENVELOPES * tubes.envelope_m + clearance * spacing_m,
-        _is_slight(tubes, surface, shortest_m) | _is_double(tubes, spacing_m),
+        _is_slight(tubes, surface, shortest_m, spare_full) | _is_double(tubes, spacing_m),
     )
     is_kept = target == np.arange(len(target))
     row_of = np.append((np.cumsum(is_kept) - 1)[target], -1)
@@ -53,13 +61,15 @@ def branch_orders(tubes: Tubes) -> Ints:
     return np.repeat(orders, np.diff(tubes.starts))
 
 
-def _is_slight(tubes: Tubes, surface: Surface, shortest_m: float) -> Ints:
+def _is_slight(tubes: Tubes, surface: Surface, shortest_m: float, spare_full: bool) -> Ints:
     """Per branch: whether it has too few points, or is too short to tell from noise."""
     edges_m = np.linalg.norm(tubes.xyz - tubes.xyz[tubes.nodes.parent], axis=1)
     counts, lengths_m = (np.add.reduceat(each, tubes.starts[:-1]) for each in (tubes.counts, edges_m))
     fewest = _FEWEST_SPARSE_POINTS if surface.is_sparse else _FEWEST_POINTS
     noises = _SHORTEST_DIFFUSE_NOISES if surface.is_diffuse else _SHORTEST_NOISES
-    is_slight: Ints = (counts < fewest) | (lengths_m < max(shortest_m, noises * tubes.noise_m))
+    is_full = (counts >= _FEWEST_FULL_POINTS) & (counts * surface.spacing_m >= _FULL_ROWS * lengths_m)
+    least_m = np.where(is_full & spare_full, _FULL_LENGTH_SHARE, 1) * noises * tubes.noise_m
+    is_slight: Ints = (counts < fewest) | (lengths_m < np.maximum(shortest_m, least_m))
     return is_slight
 
 

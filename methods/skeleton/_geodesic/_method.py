@@ -1,5 +1,6 @@
 """The method's parameters and its steps."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pydantic import NonNegativeFloat, PositiveFloat
@@ -8,8 +9,8 @@ from ....datasets import PointCloud, Skeleton
 from .._base import SkeletonMethod
 from ._forks import branch_orders, place_forks, prune_spurs
 from ._limbs import is_foliage, trace_limbs
-from ._slicing import link_surface, slice_surface
-from ._tubes import fit_tubes
+from ._slicing import Surface, link_surface, slice_surface
+from ._tubes import Tubes, fit_tubes
 
 _PRUNING_ROUNDS = 3
 
@@ -36,9 +37,21 @@ class GeodesicSlices(SkeletonMethod):
         surface = link_surface(cloud.xyz.astype(float), self.device)
         slice_m = self.slice_spacings * surface.spacing_m
         tubes = fit_tubes(surface.xyz, slice_surface(surface, slice_m), slice_m)
-        for _ in range(_PRUNING_ROUNDS):
-            nodes = prune_spurs(tubes, surface, self.clearance_spacings, self.min_branch_length_m)
-            tubes = fit_tubes(surface.xyz, nodes, slice_m, tubes.noise_m)
-            if is_foliage(surface, tubes):
-                return trace_limbs(surface, tubes, self.min_branch_length_m, self.device)
+        if surface.is_diffuse:
+            # Tufts of needles are full too, and would pass for tubes if they were spared.
+            for pruned in self._prunings(tubes, surface, slice_m, spare_full=False):
+                if is_foliage(surface, pruned):
+                    return trace_limbs(surface, pruned, self.min_branch_length_m, self.device)
+        *_, tubes = self._prunings(tubes, surface, slice_m, spare_full=True)
         return Skeleton(tubes.xyz, place_forks(tubes), tubes.radius_m, branch_orders(tubes))
+
+    def _prunings(
+        self, tubes: Tubes, surface: Surface, slice_m: float, *, spare_full: bool
+    ) -> Iterator[Tubes]:
+        """The tubes after each round of pruning and centring."""
+        for _ in range(_PRUNING_ROUNDS):
+            nodes = prune_spurs(
+                tubes, surface, self.clearance_spacings, self.min_branch_length_m, spare_full=spare_full
+            )
+            tubes = fit_tubes(surface.xyz, nodes, slice_m, tubes.noise_m)
+            yield tubes

@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 
 from ....datasets._arrays import Floats, Ints
 from ...geometry import connected_components, local_shape, nearest_neighbours, point_spacing_m, voxel_thin
+from ...geometry._cpu._linkage import shortest_links
 from ...geometry._graphs import bridge_components, graph_from_neighbours, shortest_path_tree
 from ._piece_kernel import pieces_of_slices
 
@@ -22,10 +23,14 @@ _BARK_MOST_DEPTH = 0.15  # third over second
 _BARK_LEAST_SHARE = 0.7
 _BARK_REACH_SPACINGS = 4.0
 _BARK_SLICES_AHEAD = 6
+_ROUGH_VOXEL_SPACINGS = 4.0
+_ROUGH_LEAST_FILL = 8.0  # points in a voxel; a flat spray of twigs has fewer
 _DIFFUSE_LEAST_DEPTH = 0.2  # third variance over first
 _DIFFUSE_LEAST_SHARE = 0.45
 _GAP_COST = 3.0
 _STRAY_SHARE = 0.002
+_STRAY_SPACINGS = 10.0
+_FEWEST_IN_LARGE_PIECE = 30
 
 
 class Surface(NamedTuple):
@@ -56,22 +61,26 @@ def link_surface(xyz: Floats, device: str) -> Surface:
     size_m = np.linalg.norm(np.ptp(np.quantile(xyz, [_STRAY_SHARE, 1 - _STRAY_SHARE], axis=0), axis=0))
     voxel_m = max(point_spacing_m(xyz, device=device), float(size_m) / _MOST_VOXELS_ACROSS)
     xyz = voxel_thin(xyz - (corner := xyz.min(axis=0)), voxel_m)[0] + corner
-    indices, distances_m = nearest_neighbours(xyz, _NEIGHBOURS + 1, device=device)
-    local_m = distances_m[:, min(2, len(xyz) - 1)]
+    indices, distances_m, local_m = _neighbours(xyz, device)
     spacing_m = max(float(np.median(local_m)), voxel_m)
+    # Lone points in the air would be strung together into branches.
+    if (is_stray := local_m > _STRAY_SPACINGS * spacing_m).any():
+        xyz = xyz[~is_stray]
+        indices, distances_m, local_m = _neighbours(xyz, device)
     is_sparse = bool(size_m < _SPARSE_SPACINGS_ACROSS * spacing_m)
     reach_m = np.maximum(
         (_SPARSE_REACH_SPACINGS if is_sparse else _REACH_SPACINGS) * spacing_m,
         _LOCAL_REACH * np.minimum(local_m[:, None], local_m[indices]),
     )
     variances = local_shape(xyz, k=_BARK_NEIGHBOURS, device=device).eigenvalues
-    is_bark = _on_a_sheet(variances, indices)
+    is_bark = _on_a_sheet(variances, indices) | _on_a_rough_sheet(xyz, spacing_m, device)
     reach_m[is_bark] = np.maximum(reach_m[is_bark], _BARK_REACH_SPACINGS * spacing_m)
     # A sparse twig's neighbours lie on other twigs, so a long edge is taken only to avoid a long detour.
     is_short = distances_m <= reach_m
     costs_m = np.where(is_short, distances_m, _GAP_COST * distances_m**2 / reach_m)
     graph = bridge_components(graph_from_neighbours(indices, costs_m), xyz)
     short_edges = np.stack([np.nonzero(is_short)[0], indices[is_short]])
+    graph = graph.maximum(_links_between_large_pieces(xyz, short_edges, spacing_m))
     is_diffuse = bool(
         np.mean(variances[:, 2] > _DIFFUSE_LEAST_DEPTH * variances[:, 0]) > _DIFFUSE_LEAST_SHARE
     )
@@ -99,12 +108,38 @@ def slice_surface(surface: Surface, slice_m: float) -> Nodes:
     return Nodes(of_point, np.where(entry < 0, -1, of_point[entry]))
 
 
+def _neighbours(xyz: Floats, device: str) -> tuple[Ints, Floats, Floats]:
+    """Indices and distances, and each point's distance to its second neighbour."""
+    indices, distances_m = nearest_neighbours(xyz, _NEIGHBOURS + 1, device=device)
+    return indices, distances_m, distances_m[:, min(2, len(xyz) - 1)]
+
+
+def _links_between_large_pieces(xyz: Floats, short_edges: Ints, spacing_m: float) -> csr_array:
+    """No point beside a gap in a dense stem has a neighbour across it, so paths would go round by a twig."""
+    piece = _pieces(short_edges, np.zeros(len(xyz), bool))
+    large = np.flatnonzero(np.bincount(piece)[piece] >= _FEWEST_IN_LARGE_PIECE)
+    if not len(large):
+        return csr_array((len(xyz), len(xyz)))
+    a, b = large[shortest_links(xyz[large], np.unique(piece[large], return_inverse=True)[1])].T
+    costs_m = _GAP_COST * ((xyz[a] - xyz[b]) ** 2).sum(axis=1) / (_REACH_SPACINGS * spacing_m)
+    return csr_array((np.tile(costs_m, 2), (np.r_[a, b], np.r_[b, a])), shape=(len(xyz), len(xyz)))
+
+
 def _on_a_sheet(variances: Floats, neighbours: Ints) -> Ints:
     """Whether most of a point's neighbours have flat, wide surroundings. Two twigs that cross have few such."""
     first, second, third = variances.T
     is_flat = (second > _BARK_LEAST_WIDTH * first) & (third < _BARK_MOST_DEPTH * second)
     is_sheet: Ints = is_flat[neighbours].mean(axis=1) > _BARK_LEAST_SHARE
     return is_sheet
+
+
+def _on_a_rough_sheet(xyz: Floats, spacing_m: float, device: str) -> Ints:
+    """Bark whose furrows or noise are as deep as the spacing is a sheet only at a coarser scale."""
+    coarse, voxel = voxel_thin(xyz - xyz.min(axis=0), _ROUGH_VOXEL_SPACINGS * spacing_m)
+    neighbours, _ = nearest_neighbours(coarse, _NEIGHBOURS + 1, device=device)
+    is_sheet = _on_a_sheet(local_shape(coarse, k=_BARK_NEIGHBOURS, device=device).eigenvalues, neighbours)
+    is_sheet &= np.bincount(voxel)[neighbours].mean(axis=1) >= _ROUGH_LEAST_FILL
+    return is_sheet[voxel]
 
 
 def _base_of(surface: Surface, ends: Ints, slice_m: float) -> Ints:

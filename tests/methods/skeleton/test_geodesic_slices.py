@@ -50,8 +50,9 @@ def test_short_branches_can_be_left_out():
     assert branches_of(trace(*forked_tree(), min_branch_length_m=0.6)).order.tolist() == [0, 1, 1]
 
 
-def test_noise_grows_no_branches():
-    assert not trace(tube((0, 0, 0), (0, 0, 4), 0.15, noise_m=0.03, per_m2=4000)).order.any()
+@pytest.mark.parametrize(("radius_m", "noise_m"), [(0.15, 0.03), (0.2, 0.01)])
+def test_noise_grows_no_branches(radius_m, noise_m):
+    assert not trace(tube((0, 0, 0), (0, 0, 4), radius_m, noise_m=noise_m, per_m2=4000)).order.any()
 
 
 def test_a_gap_in_the_stem_is_bridged():
@@ -121,3 +122,24 @@ def test_a_filled_box_gives_one_finite_tree():
     assert (skeleton.parent < 0).sum() == 1
     assert np.isfinite(skeleton.xyz).all()
     assert np.isfinite(skeleton.radius_m).all()
+
+
+def test_lone_points_in_the_air_grow_no_branches():
+    strays = np.random.default_rng(0).uniform((-2, -2, 0), (2, 2, 3), (150, 3))
+    branches = branches_of(trace(*forked_tree(), strays))
+    assert np.sort(branches.order).tolist() == [0, 1, 1, 2]
+    assert branches.length_m.sum() == pytest.approx(6.03, abs=0.3)
+
+
+def test_the_stem_crosses_a_gap_directly_and_not_by_a_sparse_twig_beside_it():
+    twig = np.r_[
+        np.linspace((0.05, 0, 0.7), (0.5, 0, 1.05), 9), np.linspace((0.45, 0, 1.09), (0.1, 0, 1.4), 8)
+    ]
+    skeleton = trace(tube((0, 0, 0), (0, 0, 1), 0.05), tube((0, 0, 1.08), (0, 0, 3), 0.05), twig)
+    assert np.hypot(*skeleton.xyz[skeleton.order == 0, :2].T).max() < 0.05
+
+
+def test_a_short_full_twig_survives_noise():
+    stem, twig = ((0, 0, 0), (0, 0, 3), 0.05), ((0.05, 0, 1.5), (0.25, 0, 1.5), 0.015)
+    parts = [tube(*each, noise_m=0.01, per_m2=20_000) for each in (stem, twig)]
+    assert branches_of(trace(*parts)).order.tolist() == [0, 1]
