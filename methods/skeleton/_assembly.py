@@ -5,6 +5,7 @@ from numba import njit
 
 from ...datasets import Skeleton
 from ...datasets._arrays import Floats, Ints
+from ...datasets._branches import orders_by_length
 
 
 def assemble(xyz: Floats, parent: Ints, radius_m: Floats, order: Ints | None = None) -> Skeleton:
@@ -16,10 +17,9 @@ def assemble(xyz: Floats, parent: Ints, radius_m: Floats, order: Ints | None = N
     row_of_node = np.full(len(parent) + 1, -1)  # the last entry serves the roots' -1
     row_of_node[rows] = np.arange(len(rows))
     xyz, parent = xyz[rows], row_of_node[parent[rows]]
-    if order is not None:
-        return Skeleton(xyz, parent, radius_m[rows], order[rows])
-    lengths_m = np.where(parent < 0, 0, np.linalg.norm(xyz - xyz[parent], axis=1))
-    return Skeleton(xyz, parent, radius_m[rows], _orders_by_length(parent, lengths_m))
+    return Skeleton(
+        xyz, parent, radius_m[rows], orders_by_length(xyz, parent) if order is None else order[rows]
+    )
 
 
 @njit(cache=True)
@@ -41,19 +41,3 @@ def _parents_first(parent: Ints) -> Ints:
             count += 1
             child = next_sibling[child]
     return rows[:count]
-
-
-@njit(cache=True)
-def _orders_by_length(parent: Ints, lengths_m: Floats) -> Ints:
-    carried_m, heir = lengths_m.copy(), np.full(len(parent), -1)
-    for node in range(len(parent) - 1, -1, -1):
-        above = parent[node]
-        if above >= 0:
-            carried_m[above] += carried_m[node]
-            if heir[above] < 0 or carried_m[node] >= carried_m[heir[above]]:
-                heir[above] = node
-    order = np.zeros(len(parent), np.int64)
-    for node in range(len(parent)):
-        if parent[node] >= 0:
-            order[node] = order[parent[node]] + (heir[parent[node]] != node)
-    return order
