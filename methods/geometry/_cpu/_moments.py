@@ -4,7 +4,7 @@ import numpy as np
 
 from ....datasets._arrays import Floats, Ints
 from ._boxes import Point, point_at
-from ._kernels import kernel, step, summing_step
+from ._kernels import int64, kernel, step, summing_step
 from ._tree import SKIP, START, STOP, Tree
 
 # The count and the sums of x, y, z, xx, xy, xz, yy, yz, zz.
@@ -70,10 +70,10 @@ def store_covariance(m: Moments, out: Floats, row: int) -> None:
 @kernel
 def covariance_of_neighbours(xyz: Floats, neighbours: Ints, out: Floats) -> None:
     for row in range(len(neighbours)):
-        anchor = point_at(xyz, neighbours[row, 0])
+        anchor = point_at(xyz, int64(neighbours[row, 0]))
         m = NO_MOMENTS
         for rank in range(neighbours.shape[1]):
-            m = add_point(m, anchor, point_at(xyz, neighbours[row, rank]), 1.0)
+            m = add_point(m, anchor, point_at(xyz, int64(neighbours[row, rank])), 1.0)
         store_covariance(m, out, row)
 
 

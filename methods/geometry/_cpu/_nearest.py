@@ -114,7 +114,7 @@ def _useful_stop(tree: Tree, leaf: int, k: int) -> int:
 @step
 def _gather_candidates(tree: Tree, box: Box, reach2: float, k: int, scratch: _Scratch) -> int:
     """Copy the points within reach of a box. Returns their number, or 0 if they do not fit."""
-    count = node = 0
+    count = node = int64(0)
     while node < len(tree.nodes):
         skip = tree.nodes[node, SKIP]
         if gap2(box, box_at(tree.boxes, node)) > reach2:
@@ -198,9 +198,11 @@ def _choose(order: Ints, query: Point, count: int, k: int, guess: int, scratch: 
         if listed <= LANES:
             rank = count_bits(lanes_at_most(shortlist_keys, 0, shortlist_keys[slot])) - 1
         else:
-            rank = _count_at_most(shortlist_keys, (listed + LANES - 1) // LANES, shortlist_keys[slot]) - 1
+            rank = (
+                _count_at_most(shortlist_keys, (listed + LANES - 1) // LANES, int64(shortlist_keys[slot])) - 1
+            )
         scratch.best[np.uintp(rank)] = scratch.positions[shortlist[slot]]
-        scratch.best2[np.uintp(rank)] = distance2(query, point_at(scratch.xyz, shortlist[slot]))
+        scratch.best2[np.uintp(rank)] = distance2(query, point_at(scratch.xyz, int64(shortlist[slot])))
     # The keys were rounded, so near ties may still be out of order.
     for rank in range(1, listed):
         if scratch.best2[np.uintp(rank)] <= scratch.best2[np.uintp(rank - 1)]:

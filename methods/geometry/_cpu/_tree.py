@@ -6,7 +6,7 @@ import numpy as np
 
 from ....datasets._arrays import Floats, Ints
 from ._boxes import box_around, box_at, box_of, enclose, larger
-from ._kernels import in_threads, kernel, step
+from ._kernels import in_threads, int64, kernel, step
 
 LEAF_SIZE = 32
 POINTS_PER_BATCH = 1 << 16
@@ -73,7 +73,7 @@ def _read_only(points: Floats) -> Floats:
 @step
 def _spread_cell(fraction: float) -> int:
     """The cell number at a fraction of the grid, with two zeros after each bit."""
-    bits = int(fraction * (CELLS - 0.5))
+    bits = int64(fraction * (CELLS - 0.5))
     bits = (bits | bits << 16) & 0x070000FF
     bits = (bits | bits << 8) & 0x0700F00F
     bits = (bits | bits << 4) & 0x430C30C3
