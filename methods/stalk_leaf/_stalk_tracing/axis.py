@@ -36,7 +36,8 @@ def spread(slabs: list[Floats], centres: Floats, directions: Floats, percentile:
     section = np.repeat(np.arange(len(slabs)), counts)
     reach = _across(np.vstack(slabs), section, centres, directions)
     rank = np.cumsum(counts) - counts + percentile / 100 * (counts - 1)
-    return np.maximum(np.interp(rank, np.arange(len(reach)), reach[np.lexsort((reach, section))]), 0.5)
+    spreads: Floats = np.interp(rank, np.arange(len(reach)), reach[np.lexsort((reach, section))])
+    return spreads.clip(0.5)
 
 
 def settle(

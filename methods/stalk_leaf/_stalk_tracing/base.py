@@ -29,7 +29,8 @@ def find_base(points: Floats, height: Floats, graph: csr_array) -> int:
     roundness: list[float] = []
     while untried.any() and len(ends) < MOST_ENDS:
         end = int(np.argmin(np.where(untried, detour, np.inf)))
-        distance = dijkstra(graph, indices=end)
+        farthest = length + max(from_highest[end] - from_highest[untried].min(), 0)
+        distance = dijkstra(graph, indices=end, limit=farthest)
         near = distance < length
         # The rest of this limb lies on the end's way to the top.
         untried &= distance + from_highest > from_highest[end] + length
@@ -37,9 +38,11 @@ def find_base(points: Floats, height: Floats, graph: csr_array) -> int:
         hangs_free = near.any() and height[near].min() > height[end] - 0.1 * length
         ends.append(end)
         roundness.append(_roundness(points[near], distance[near] / length) if hangs_free else 0.0)
+        # An end too sparse to measure is not known to be flat, and none is rounder than 1.
+        if not 0 < ROUNDER * roundness[0] < 1:
+            return ends[0]
     roundest = int(np.argmax(roundness))
-    # An end too sparse to measure is not known to be flat.
-    is_blade = roundness[0] > 0 and roundness[roundest] > max(ROUND, ROUNDER * roundness[0])
+    is_blade = roundness[roundest] > max(ROUND, ROUNDER * roundness[0])
     return ends[roundest if is_blade else 0]
 
 

@@ -6,12 +6,13 @@ from scipy.sparse.csgraph import dijkstra
 
 from ....datasets._arrays import Bools, Floats, Ints
 from .axis import place_on_axis
-from .ears import sort_short_parts
+from .ears import find_ears, leading_to_leaf
 from .tube import Tube
 
 # In stalk radii.
 TUBE_REACH = 1.4
 STUB_REACH = 4.0
+# Nearer than this, a short part of a flowering plant may be a strip of sheath.
 SCRAP_REACH = 6.0
 BLADE_MARGIN = 3.0
 # A blade widens, so its margin grows with the distance from the axis.
@@ -36,18 +37,31 @@ def label_stalk(points: Floats, graph: csr_array, tube: Tube) -> Bools:
     )
     margin = BLADE_MARGIN * tube.radius + BLADE_SPREAD * distance
 
+    outside = np.flatnonzero(~inside)
+    surface = graph[outside][:, outside]
+
     def distance_from(organs: Bools, barred: Bools) -> Floats:
-        return _distance_outside(graph, inside, _ways_to_tube(previous, organs, inside) & ~barred)
+        """Round the tube, from the organs and their ways to it; infinite beyond any margin."""
+        starts = np.flatnonzero((_ways_to_tube(previous, organs, inside) & ~barred)[outside])
+        found = np.full(len(points), np.inf)
+        if len(starts):
+            found[outside] = dijkstra(surface, indices=starts, min_only=True, limit=margin.max())
+        return found
 
     nothing = np.zeros(len(points), dtype=bool)
     if not tube.may_bear_ears:
         return distance_from(outlying, nothing) > margin
     in_head = section >= tube.head_start
-    longest = np.where(in_head, LONGEST_IN_HEAD, LONGEST_EAR) * np.percentile(length, 99)
+    leaf_length = float(np.percentile(length, 99))
+    longest = np.where(in_head, LONGEST_IN_HEAD, LONGEST_EAR) * leaf_length
     blades = outlying & ((length > longest) | (above_end & ~in_head))
     from_blade = distance_from(blades, nothing)
-    ears, scraps = sort_short_parts(points, graph, outlying & ~in_head & (from_blade > margin))
-    from_blade = distance_from(blades | (scraps & (distance > SCRAP_REACH * tube.radius)), nothing)
+    short = outlying & (from_blade > margin)
+    leaning = leading_to_leaf(points, graph, short, from_blade <= margin, distance, in_head)
+    short &= ~leaning & ~in_head
+    ears = find_ears(points, graph, short) & ~inside & ~blades
+    blades |= (leaning | short) & ~ears & (distance > SCRAP_REACH * tube.radius)
+    from_blade = distance_from(blades, ears)
     # Where a leaf touches an ear, each keeps what is nearer to it.
     return (from_blade > margin) | (distance_from(ears, from_blade == 0) < from_blade)
 
@@ -60,12 +74,3 @@ def _ways_to_tube(previous: Ints, organs: Bools, inside: Bools) -> Bools:
         front = front[~ways[front] & ~inside[front]]
         ways[front] = True
     return ways
-
-
-def _distance_outside(graph: csr_array, inside: Bools, sources: Bools) -> Floats:
-    """Path lengths from the sources that keep out of the tube; infinite where there is no such path."""
-    distance, outside = np.full(len(inside), np.inf), np.flatnonzero(~inside)
-    if sources.any():
-        starts = np.flatnonzero(sources[outside])
-        distance[outside] = dijkstra(graph[outside][:, outside], indices=starts, min_only=True)
-    return distance

@@ -47,7 +47,9 @@ def cross_sections(points: Floats, paths: Paths) -> Sections:
     np.maximum.at(reach, branch, clearance)
     clear = np.minimum(np.maximum(DIVERGENCE * (end - start), BRANCH_CLEARANCE * link), ALWAYS_CLEAR)
     leaves_path = reach > clear
-    members = [np.flatnonzero(~leaves_path[branch] & (level == number)) for number in levels]
+    on_path = np.flatnonzero(~leaves_path[branch])
+    level = level[on_path]
+    members = [on_path[level == number] for number in levels]
     start, end = start[leaves_path], end[leaves_path]
     branch_length = np.zeros(len(members))
     np.maximum.at(branch_length, np.maximum(np.searchsorted(distance, start) - 1, 0), end - start)

@@ -34,4 +34,4 @@ def find_soil(points: Floats) -> Bools:
     if not is_level or roughness > ROUGHEST * height or width < max(NARROWEST * height, DEPTH * roughness):
         return none
     above = (points - centre) @ normal * np.sign(normal[2])
-    return (above <= max(DEPTH * roughness, 0.5)) & (points[:, 2] <= low + LAYER * height)
+    return np.asarray((above <= max(DEPTH * roughness, 0.5)) & (points[:, 2] <= low + LAYER * height))

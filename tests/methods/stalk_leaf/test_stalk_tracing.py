@@ -147,3 +147,13 @@ def test_a_thin_rolled_leaf_on_a_seedling_is_no_spike():
     labels = predict(xyz).labels
     assert labels[:3000].mean() < 0.15
     assert labels[3000:6000][xyz[3000:6000, 2] < 0.25].all()
+
+
+def test_a_blade_that_leans_on_another_is_leaf_down_to_its_base():
+    leaves = [blade(0.12 * number, (-1) ** number, 0.3, 0.3) for number in range(1, 7)]
+    along, across = np.random.default_rng(6).random((2, 6000))
+    # Its outer part is nearer to the stalk by way of the level blade that it crosses.
+    steep = np.column_stack([0.02 * (across - 0.5), RADIUS_M + 0.2 * along, 0.74 + 0.4 * along])
+    level = np.column_stack([0.02 * (across - 0.5), RADIUS_M + 0.4 * along, 0.94 + 0 * along])
+    xyz = np.vstack([steep, level, stalk(1.5, 12000), *leaves])
+    assert predict(xyz).labels[:6000].mean() < 0.1
