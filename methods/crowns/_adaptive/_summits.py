@@ -15,7 +15,7 @@ _SMOOTHING_M, _SMOOTHING_SPACINGS = 0.4, 1.0
 _RUNG, _BLENDING_M = 1.4, 2.0
 _REACH_M, _REACH_SPACINGS, _REACH_POINTS = 0.4, 1.5, 16
 # A summit further below the highest point of its segment is the tip of a branch.
-_DEEPEST_M = 2.0
+_DEEPEST_M = 1.0
 _APART_M = 1.5
 _RIVALS = 8
 _FEWEST_POINTS = 12
