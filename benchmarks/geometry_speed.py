@@ -4,7 +4,7 @@
     python benchmarks/geometry_speed.py awkward
     python benchmarks/geometry_speed.py first-run
 
-Each figure is the best of --repeats. CPU seconds are summed over threads, and suffer less from a busy machine.
+Each time is the best of --repeats. CPU seconds are summed over threads, and suffer less from a busy machine.
 """
 
 import argparse
@@ -21,6 +21,7 @@ import laspy
 import numpy as np
 from scipy.spatial import cKDTree
 
+from treebench.harness._measuring import measured
 from treebench.methods import geometry
 from treebench.methods.geometry._devices import gpu_count
 from treebench.methods.geometry._graphs import bridge_components
@@ -44,6 +45,13 @@ def seconds(work, points):
     wall, cpu = time.perf_counter(), time.process_time()
     work(points)
     return time.perf_counter() - wall, time.process_time() - cpu
+
+
+def seconds_and_peak_gb(work, points):
+    """The peak is the whole process's, with every tool imported."""
+    with measured() as cost:
+        wall, cpu = seconds(work, points)
+    return wall, cpu, cost.peak_memory_mb / 1000
 
 
 def with_treebench(points, device):
@@ -93,14 +101,16 @@ def compare_with_peers(options):
     tools = {name: tool for name, tool in tools.items() if name not in options.skip or name == "cpu"}
     for tool in tools.values():
         tool(points[:1000])
-    print(f"{'order':10}{'tool':14}{'wall s':>8}{'CPU s':>8}{'wall / cpu back end':>22}")
+    print(f"{'order':10}{'tool':14}{'wall s':>8}{'CPU s':>8}{'peak GB':>9}{'wall / cpu back end':>22}")
     for order, cloud in (("shuffled", points), ("sorted", points[spatial_order(points)])):
         # Taking turns spreads any other load on the machine over all the tools.
-        best = np.min(
-            [[seconds(tool, cloud) for tool in tools.values()] for _ in range(options.repeats)], axis=0
+        rounds = np.array(
+            [[seconds_and_peak_gb(tool, cloud) for tool in tools.values()] for _ in range(options.repeats)]
         )
-        for name, (wall, cpu) in zip(tools, best, strict=True):
-            print(f"{order:10}{name:14}{wall:8.2f}{cpu:8.2f}{wall / best[0, 0]:22.1f}", flush=True)
+        best, peaks_gb = rounds[:, :, :2].min(axis=0), rounds[:, :, 2].max(axis=0)
+        for name, (wall, cpu), peak_gb in zip(tools, best, peaks_gb, strict=True):
+            row = f"{wall:8.2f}{cpu:8.2f}{peak_gb:9.2f}{wall / best[0, 0]:22.1f}"
+            print(f"{order:10}{name:14}{row}", flush=True)
 
 
 def awkward_clouds(count):

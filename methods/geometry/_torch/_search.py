@@ -8,8 +8,8 @@ from torch import Tensor
 
 from ._tree import LeafTree, squared_length
 
-# The first bound on the k-th distance comes from a subtree with at least this many times k slots.
-_HOME_SURPLUS = 2.5
+# The first bound on the k-th distance comes from nearby leaves with at least this many times k slots.
+_HOME_SURPLUS = 3
 # Queries per chunk are the budget over this: about the boxes that one query tests in a step.
 _BOXES_PER_QUERY = 16
 
@@ -23,9 +23,10 @@ def nearest_blocks(
         # Every copy of a point ties with every other, which would make the search quadratic.
         kept = _first_copies(points, k)
         tree = LeafTree(points[:, kept])
+    around = _leaves_around(tree, k, budget)
     for chunk, homes in _chunks(tree, queries, budget):
         chunk_queries = queries[:, chunk]
-        reach = _kth_distance_near_home(tree, chunk_queries, homes, k, budget)
+        reach = _kth_distance_near_home(tree, chunk_queries, homes, around, k, budget)
         for rows, leaves in _dense_blocks(tree, chunk_queries, reach, budget):
             squared = squared_length(tree.offsets(chunk_queries[:, rows], leaves))
             indices, squared = _smallest(tree, leaves, squared, k)
@@ -48,20 +49,29 @@ def ball_blocks(
 
 def _chunks(tree: LeafTree, queries: Tensor, budget: int) -> Iterator[tuple[Tensor, Tensor]]:
     """Query rows with their home leaves, in tree order so that a chunk reads memory that lies together."""
-    homes, order = tree.home_leaves(queries).sort(stable=True)
+    homes, order = tree.sorted_by_home(queries)
     size = max(1, budget // _BOXES_PER_QUERY)
     return zip(torch.split(order, size), torch.split(homes, size), strict=True)
 
 
-def _kth_distance_near_home(tree: LeafTree, queries: Tensor, homes: Tensor, k: int, budget: int) -> Tensor:
+def _leaves_around(tree: LeafTree, k: int, budget: int) -> Tensor:
+    """Per leaf, the nearest ones. They give a far tighter bound than its siblings, which lie to one side."""
+    count = min(math.ceil(_HOME_SURPLUS * k / tree.leaf_size), tree.leaf_count)
+    around = torch.arange(tree.leaf_count, device=tree.device)[:, None].repeat(1, count)
+    if count > 1:
+        for rows, leaves, _ in nearest_blocks(tree.centres, tree.centres, count, budget):
+            around[rows] = leaves
+    return around
+
+
+def _kth_distance_near_home(
+    tree: LeafTree, queries: Tensor, homes: Tensor, around: Tensor, k: int, budget: int
+) -> Tensor:
     """An upper bound on each query's squared distance to its k-th neighbour."""
-    levels = max(0, math.ceil(math.log2(_HOME_SURPLUS * k / tree.leaf_size)))
-    span = min(1 << levels, tree.leaf_count)
-    siblings = torch.arange(span, device=tree.device)
-    size = max(1, budget // (span * tree.leaf_size))
+    size = max(1, budget // (around.shape[1] * tree.leaf_size))
     bounds = []
     for part, home in zip(torch.split(queries, size, dim=1), torch.split(homes, size), strict=True):
-        squared = squared_length(tree.offsets(part, (home // span * span)[:, None] + siblings))
+        squared = squared_length(tree.offsets(part, around[home]))
         bounds.append(squared.topk(k, dim=1, largest=False, sorted=False).values.amax(1))
     return torch.cat(bounds)
 

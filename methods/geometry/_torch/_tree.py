@@ -8,7 +8,7 @@ from torch import Tensor
 
 _LARGEST_LEAF = 24
 # A search goes down this many binary levels at a step: fewer, wider tensor operations.
-_LEVELS_PER_STEP = 2
+_LEVELS_PER_STEP = 3
 
 
 class LeafTree:
@@ -17,11 +17,12 @@ class LeafTree:
     Attributes:
         coordinates: (3, leaves + 1, leaf_size). Spare slots, and the whole last leaf, lie at infinity.
         indices: (leaves + 1, leaf_size) row of each slot in the input; n in spare slots.
+        centres: (3, leaves) centroids.
     """
 
     def __init__(self, points: Tensor) -> None:
         """``points`` is (3, n) float64."""
-        count, self.device = points.shape[1], points.device
+        self._points, count, self.device = points, points.shape[1], points.device
         self.depth = max(0, math.ceil(math.log2(count / _LARGEST_LEAF)))
         self.leaf_count = 1 << self.depth
         self.leaf_size = -(-count // self.leaf_count)
@@ -31,6 +32,7 @@ class LeafTree:
         copied = torch.arange(spare, device=self.device) * count // max(spare, 1)
         slots, order = self._split(torch.cat([points, points[:, copied]], dim=1))
         self._boxes = _nested_boxes(slots.amin(2), slots.amax(2))
+        self.centres = slots.mean(2)
         self.has_pile = bool((slots == slots[:, :, :1]).all(2).all(0).any())
 
         slots.masked_fill_(order >= count, math.inf)
@@ -52,13 +54,17 @@ class LeafTree:
             order = torch.empty_like(order).scatter_(0, moves, order)
         return slots.view(3, self.leaf_count, -1), order.view(self.leaf_count, -1)
 
-    def home_leaves(self, queries: Tensor) -> Tensor:
-        """The leaf whose cell holds each of the (3, m) queries."""
+    def sorted_by_home(self, queries: Tensor) -> tuple[Tensor, Tensor]:
+        """The leaves whose cells hold the (3, m) queries, ascending, and the queries' rows in that order."""
+        if queries is self._points:
+            homes, slots = (self.indices < queries.shape[1]).nonzero(as_tuple=True)
+            return homes, self.indices[homes, slots]
         nodes = torch.zeros(queries.shape[1], dtype=torch.int64, device=self.device)
         for axes, planes in self._planes:
             along = queries.gather(0, axes.index_select(0, nodes)[None])[0]
             nodes = 2 * nodes + (along > planes.index_select(0, nodes))
-        return nodes
+        homes, rows = nodes.sort(stable=True)
+        return homes, rows
 
     def leaves_in_reach(
         self, queries: Tensor, squared_reach: Tensor, budget: int
