@@ -101,7 +101,12 @@ def _z_range_m(diagnosis: Diagnosis) -> tuple[float, float]:
 
 def _read_again(cloud: PointCloud, changes: dict[str, Any]) -> PointCloud:
     frame = cloud.frame
-    options = {"units": frame.units, "up": frame.up, "normalized": cloud.normalized} | changes
+    options: dict[str, Any] = {
+        "units": frame.units,
+        "up": frame.up,
+        "normalized": cloud.normalized,
+        **changes,
+    }
     again = PointCloud.from_coordinates(
         frame.to_source(cloud.xyz), vertical_units=frame.vertical_units, crs_wkt=frame.crs_wkt, **options
     )

@@ -46,7 +46,7 @@ def cloth_ground(xyz: Floats) -> Bools:
             touched[floor[own]] = gap_m[np.searchsorted(near, own)] < _THRESHOLD_M
     if not touched.any():
         touched[floor[xyz[floor, 2].argmin()]] = True
-    return np.asarray(np.abs(heights_above_ground(xyz, touched)[0]) < _THRESHOLD_M) | touched
+    return np.asarray((np.abs(heights_above_ground(xyz, touched)[0]) < _THRESHOLD_M) | touched)
 
 
 def _pits(floor: Floats) -> Bools:
@@ -71,7 +71,7 @@ def _levelled(floor: Floats) -> Floats:
     """The points less a plane fitted to their underside. A cloth bridges steep ground instead of following it."""
     floor = floor - floor.min(axis=0)
     design = np.column_stack([floor[:, :2], np.ones(len(floor))])
-    level = floor.copy()
+    level: Floats = floor.copy()
     for _ in range(2):
         low = lowest_per_cell(level, _TREND_CELL_M)
         if len(low) < 4:
