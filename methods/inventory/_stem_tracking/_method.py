@@ -31,6 +31,7 @@ class StemTracking(Method):
 
     Attributes:
         min_dbh_m: Thinner stems are left out of the table, and their points belong to no tree.
+        seed: Fixes the random circle fits to stem sections and twin stems.
     """
 
     min_dbh_m: NonNegativeFloat = 0.04
