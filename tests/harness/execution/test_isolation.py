@@ -29,7 +29,10 @@ def test_a_stopped_run_is_marked_killed_and_resumes(lab, how):
 
     words = ["method.at=3", "tracking.enabled=true"]
     lab.hold.touch()
+    # A suite started in the background ignores SIGINT, and so would its children.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     process = lab.start_run(*words)
+    signal.signal(signal.SIGINT, inherited)
     lab.wait_for(lambda: len(lab.calls()) == 3 and len(list(lab.folder.glob("results/cache/[!.]*"))) == 2)
     (worker,) = process.children()
     process.send_signal(how)
