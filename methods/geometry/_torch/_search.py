@@ -23,10 +23,12 @@ def nearest_blocks(
         # Every copy of a point ties with every other, which would make the search quadratic.
         kept = _first_copies(points, k)
         tree = LeafTree(points[:, kept])
-    around = _leaves_around(tree, k, budget)
-    for chunk, homes in _chunks(tree, queries, budget):
+    homes, order = tree.sorted_by_home(queries)
+    occupied, home_rows = torch.unique_consecutive(homes, return_inverse=True)
+    around = _leaves_around(tree, occupied, k, budget)
+    for chunk, chunk_homes in zip(_chunks(order, budget), _chunks(home_rows, budget), strict=True):
         chunk_queries = queries[:, chunk]
-        reach = _kth_distance_near_home(tree, chunk_queries, homes, around, k, budget)
+        reach = _kth_distance_near_home(tree, chunk_queries, chunk_homes, around, k, budget)
         for rows, leaves in _dense_blocks(tree, chunk_queries, reach, budget):
             squared = squared_length(tree.offsets(chunk_queries[:, rows], leaves))
             indices, squared = _smallest(tree, leaves, squared, k)
@@ -39,7 +41,8 @@ def ball_blocks(
     """Yields query rows, their leaves, and which slots of those lie in the ball. May skip empty balls."""
     # Finite, so that the spare slots at infinity stay outside.
     squared_radius = min(radius_m * radius_m, torch.finfo(torch.float64).max)
-    for chunk, _ in _chunks(tree, queries, budget):
+    _, order = tree.sorted_by_home(queries)
+    for chunk in _chunks(order, budget):
         chunk_queries = queries[:, chunk]
         reach = torch.full_like(chunk_queries[0], squared_radius)
         for rows, leaves in _dense_blocks(tree, chunk_queries, reach, budget):
@@ -47,19 +50,17 @@ def ball_blocks(
             yield chunk[rows], leaves, squared <= squared_radius
 
 
-def _chunks(tree: LeafTree, queries: Tensor, budget: int) -> Iterator[tuple[Tensor, Tensor]]:
-    """Query rows with their home leaves, in tree order so that a chunk reads memory that lies together."""
-    homes, order = tree.sorted_by_home(queries)
-    size = max(1, budget // _BOXES_PER_QUERY)
-    return zip(torch.split(order, size), torch.split(homes, size), strict=True)
+def _chunks(per_query: Tensor, budget: int) -> tuple[Tensor, ...]:
+    """Give the queries in tree order, so that a chunk reads memory that lies together."""
+    return torch.split(per_query, max(1, budget // _BOXES_PER_QUERY))
 
 
-def _leaves_around(tree: LeafTree, k: int, budget: int) -> Tensor:
-    """Per leaf, the nearest ones. They give a far tighter bound than its siblings, which lie to one side."""
+def _leaves_around(tree: LeafTree, homes: Tensor, k: int, budget: int) -> Tensor:
+    """Per home leaf, the nearest leaves. They bound more tightly than its siblings, which lie to one side."""
     count = min(math.ceil(_HOME_SURPLUS * k / tree.leaf_size), tree.leaf_count)
-    around = torch.arange(tree.leaf_count, device=tree.device)[:, None].repeat(1, count)
+    around = homes[:, None].repeat(1, count)
     if count > 1:
-        for rows, leaves, _ in nearest_blocks(tree.centres, tree.centres, count, budget):
+        for rows, leaves, _ in nearest_blocks(tree.centres, tree.centres[:, homes], count, budget):
             around[rows] = leaves
     return around
 
@@ -67,7 +68,7 @@ def _leaves_around(tree: LeafTree, k: int, budget: int) -> Tensor:
 def _kth_distance_near_home(
     tree: LeafTree, queries: Tensor, homes: Tensor, around: Tensor, k: int, budget: int
 ) -> Tensor:
-    """An upper bound on each query's squared distance to its k-th neighbour."""
+    """An upper bound on each query's squared distance to its k-th neighbour. ``homes`` index ``around``."""
     size = max(1, budget // (around.shape[1] * tree.leaf_size))
     bounds = []
     for part, home in zip(torch.split(queries, size, dim=1), torch.split(homes, size), strict=True):
