@@ -107,7 +107,7 @@ def _slices(cloud: WorkingCloud, paths: Paths, width: float) -> list[Floats]:
     piece = connected_components(
         csr_array((np.ones(offsets[-1]), graph.indices[within], offsets), shape=graph.shape)
     )
-    squared_m2 = np.sum([(axis - mean_by(piece, axis)[piece]) ** 2 for axis in cloud.nodes.T], axis=0)
+    squared_m2 = np.asarray(sum((axis - mean_by(piece, axis)[piece]) ** 2 for axis in cloud.nodes.T))
     spread_m = np.sqrt(mean_by(piece, squared_m2))[piece] + 1e-3 * cloud.spacing_m
     counts = np.bincount(piece)[piece]
     return [

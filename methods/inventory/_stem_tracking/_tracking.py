@@ -132,7 +132,8 @@ def heading(rings: list[Ring]) -> Floats:
     sign = (chord[2] > 0) - (chord[2] < 0)
     axes = zip(*[ring.axis.tolist() for ring in rings], strict=True)
     direction = [sign * along + 0.1 * sum(parts) for along, parts in zip(chord, axes, strict=True)]
-    return np.asarray(np.array(direction) / math.hypot(*direction))
+    unit: Floats = np.array(direction) / math.hypot(*direction)
+    return unit
 
 
 def _own_noise_m(scan: Scan, seed: Ring) -> float:
