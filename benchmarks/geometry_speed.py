@@ -21,11 +21,11 @@ import laspy
 import numpy as np
 from scipy.spatial import cKDTree
 
-from treebench.harness._measuring import measured
+from treebench.harness.core.measuring import measured
 from treebench.methods import geometry
-from treebench.methods.geometry._devices import gpu_count
-from treebench.methods.geometry._graphs import bridge_components
-from treebench.methods.geometry._ordering import spatial_order
+from treebench.methods.geometry.devices import gpu_count
+from treebench.methods.geometry.graphs import bridge_components
+from treebench.methods.geometry.ordering import spatial_order
 
 K = 20
 FEATURES = ["linearity", "planarity", "sphericity", "verticality"]

@@ -5,7 +5,7 @@ Usage: python benchmarks/interval_coverage.py
 
 import numpy as np
 
-from treebench.harness._comparison.resampling import GroupSums, interval
+from treebench.harness.results.comparison.resampling import GroupSums, interval
 
 TRIALS = 2_000
 

@@ -25,8 +25,8 @@ import numpy as np
 import psutil
 
 from treebench import datasets
-from treebench.harness._catalog import config_names, shipped_config
-from treebench.harness._measuring import measured
+from treebench.harness.config.catalog import config_names, shipped_config
+from treebench.harness.core.measuring import measured
 
 GROWTH, TIME_LIMIT, MEMORY_LIMIT = 10, 13, 11
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
@@ -79,8 +79,8 @@ def clouds_of(task, size):
 
 
 def store_clouds(task, size, folder):
-    from treebench.harness._blinding import Blinding
-    from treebench.harness._building import build_task
+    from treebench.harness.config.building import build_task
+    from treebench.harness.core.blinding import Blinding
 
     blinding = Blinding(build_task(task).instance, (), 0)
     clouds = [blinding.hide(cloud)[0] for cloud in clouds_of(task, size)]
@@ -91,7 +91,7 @@ def store_clouds(task, size, folder):
 
 def store_method(name, task, folder):
     """A method that must learn first does so on a small simulated set."""
-    from treebench.harness._building import build_method
+    from treebench.harness.config.building import build_method
 
     method = build_method(name, task, seed=0, device="cpu").instance
     if hasattr(method, "fit") and not getattr(method, "is_fitted", False):

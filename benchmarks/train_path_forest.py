@@ -16,11 +16,11 @@ import numpy as np
 
 from treebench.datasets import PointCloud, PointLabels, Sample, SimulatedTrees
 from treebench.harness import load_dataset
-from treebench.methods._model import Model
 from treebench.methods.geometry import point_spacing_m, voxel_thin
 from treebench.methods.leaf_wood import PathForest
-from treebench.methods.leaf_wood._path_forest._stages import Lesson, fit_stages
-from treebench.methods.leaf_wood._point_features import describe
+from treebench.methods.leaf_wood.path_forest.stages import Lesson, fit_stages
+from treebench.methods.leaf_wood.point_features import describe
+from treebench.methods.model import Model
 
 SEED = 9001
 SIMULATED_TREES = 80

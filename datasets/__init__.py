@@ -1,31 +1,31 @@
 """Clouds, results, files and datasets. The names in ``__all__`` are public; the rest is private."""
 
-from ._benchmarks.for_instance import ForInstance
-from ._benchmarks.isprs_tls import IsprsTls
-from ._benchmarks.neon import NeonTreeEvaluation
-from ._benchmarks.newfor import Newfor
-from ._cloud import Frame, PointCloud
-from ._collate import Batch, collate
-from ._dataset import Dataset, Sample
-from ._errors import ConfigError, InputError, TreebenchError, TreebenchWarning, UnsuitableCloudError
-from ._folder import FolderDataset
-from ._formats.laz_export import write_cloud
-from ._formats.reading import read_cloud
-from ._formats.records import ReadOptions
-from ._results import PointLabels, Result
-from ._simulation import (
+from .benchmarks.for_instance import ForInstance
+from .benchmarks.isprs_tls import IsprsTls
+from .benchmarks.neon import NeonTreeEvaluation
+from .benchmarks.newfor import Newfor
+from .errors import ConfigError, InputError, TreebenchError, TreebenchWarning, UnsuitableCloudError
+from .formats.exports.laz import write_cloud
+from .formats.reading import read_cloud
+from .formats.records import ReadOptions
+from .samples.batches import Batch, collate
+from .samples.dataset import Dataset, Sample
+from .samples.folder import FolderDataset
+from .samples.splits import folds_by_group, split_by_group
+from .samples.transforms import Jitter, Occlude, Rotate, Thin
+from .samples.views import subset, transformed
+from .simulation import (
     SimulatedAirbornePlots,
     SimulatedGrasses,
     SimulatedPlots,
     SimulatedSkeletons,
     SimulatedTrees,
 )
-from ._skeleton import Skeleton
-from ._splits import folds_by_group, split_by_group
-from ._terrain import Terrain
-from ._transforms import Jitter, Occlude, Rotate, Thin
-from ._trees import Trees
-from ._views import subset, transformed
+from .types.cloud import Frame, PointCloud
+from .types.results import PointLabels, Result
+from .types.skeleton import Skeleton
+from .types.terrain import Terrain
+from .types.trees import Trees
 
 __all__ = [
     "Batch",

@@ -4,23 +4,23 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ._building import load_dataset, load_method
-    from ._catalog import list_configs
-    from ._checking.check import Check, check
-    from ._download import download
-    from ._foreign.external import External
-    from ._foreign.score import score
-    from ._leaderboard import leaderboard
-    from ._model_sources import load_model
-    from ._predict import Prediction, predict
-    from ._records import Run, load_run
-    from ._report.report import report
-    from ._run import run
-    from ._tracking import Tracking
-    from ._training.train import Training, train
-    from ._tuning.record import Tuning
-    from ._tuning.tune import tune
-    from ._ui import ui
+    from .commands.check import Check, check
+    from .commands.download import download
+    from .commands.predict.verb import Prediction, predict
+    from .commands.report import report
+    from .commands.run.verb import run
+    from .commands.score import score
+    from .commands.train.verb import Training, train
+    from .commands.tune.verb import tune
+    from .commands.ui import ui
+    from .config.building import load_dataset, load_method
+    from .config.catalog import list_configs
+    from .config.model_sources import load_model
+    from .config.tracking import Tracking
+    from .execution.external import External
+    from .results.leaderboard import leaderboard
+    from .results.run_folder import Run, load_run
+    from .results.tuning_folder import Tuning
 
 __all__ = [
     "Check",
@@ -49,28 +49,28 @@ __all__ = [
 
 # Imported on use, so that `treebench --help` and `treebench list` answer at once.
 _MODULE_OF_NAME = {
-    "Check": "_checking.check",
-    "External": "_foreign.external",
-    "Prediction": "_predict",
-    "Run": "_records",
-    "Tracking": "_tracking",
-    "Training": "_training.train",
-    "Tuning": "_tuning.record",
-    "download": "_download",
-    "check": "_checking.check",
-    "leaderboard": "_leaderboard",
-    "list_configs": "_catalog",
-    "load_dataset": "_building",
-    "load_method": "_building",
-    "load_model": "_model_sources",
-    "load_run": "_records",
-    "predict": "_predict",
-    "report": "_report.report",
-    "run": "_run",
-    "score": "_foreign.score",
-    "train": "_training.train",
-    "tune": "_tuning.tune",
-    "ui": "_ui",
+    "Check": "commands.check",
+    "External": "execution.external",
+    "Prediction": "commands.predict.verb",
+    "Run": "results.run_folder",
+    "Tracking": "config.tracking",
+    "Training": "commands.train.verb",
+    "Tuning": "results.tuning_folder",
+    "download": "commands.download",
+    "check": "commands.check",
+    "leaderboard": "results.leaderboard",
+    "list_configs": "config.catalog",
+    "load_dataset": "config.building",
+    "load_method": "config.building",
+    "load_model": "config.model_sources",
+    "load_run": "results.run_folder",
+    "predict": "commands.predict.verb",
+    "report": "commands.report",
+    "run": "commands.run.verb",
+    "score": "commands.score",
+    "train": "commands.train.verb",
+    "tune": "commands.tune.verb",
+    "ui": "commands.ui",
 }
 
 

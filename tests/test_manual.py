@@ -7,7 +7,7 @@ import pytest
 
 from treebench.datasets import PointCloud, write_cloud
 from treebench.harness import load_dataset, load_run
-from treebench.harness._cli import main
+from treebench.harness.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -7,9 +7,9 @@ import pkgutil
 from pathlib import Path
 
 from treebench.harness import list_configs
-from treebench.harness._catalog import shipped_config
-from treebench.harness._cli.usage import VERB_HELP
-from treebench.harness._configs import flattened, plain
+from treebench.harness.cli.usage import VERB_HELP
+from treebench.harness.config.catalog import shipped_config
+from treebench.harness.config.configs import flattened, plain
 
 ROOT = Path(__file__).parents[1]
 PROMISED = Path(__file__).with_name("public_surface.txt")
@@ -17,11 +17,10 @@ PROMISED = Path(__file__).with_name("public_surface.txt")
 
 def public_modules():
     for top in ("datasets", "methods", "harness"):
-        package = importlib.import_module(f"treebench.{top}")
-        yield package
-        for module in pkgutil.iter_modules(package.__path__):
-            if not module.name.startswith("_"):
-                yield importlib.import_module(f"treebench.{top}.{module.name}")
+        yield importlib.import_module(f"treebench.{top}")
+    for module in pkgutil.iter_modules([str(ROOT / "methods")]):
+        if module.ispkg:
+            yield importlib.import_module(f"treebench.methods.{module.name}")
 
 
 def arguments(path, function):

@@ -6,7 +6,7 @@ import pytest
 
 from treebench.datasets import SimulatedTrees
 from treebench.harness import leaderboard, load_model, load_run
-from treebench.harness._cli import main
+from treebench.harness.cli import main
 from treebench.methods.point_labels import Forest
 
 STORED = Path(__file__).with_name("stored")

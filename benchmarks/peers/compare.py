@@ -21,9 +21,9 @@ from scipy.spatial import cKDTree
 
 from treebench.datasets import PointCloud, SimulatedPlots, TreebenchError, read_cloud, subset
 from treebench.harness import External, Tracking, load_dataset, load_method, run
-from treebench.harness._blinding import Blinding
-from treebench.harness._building import build_task
-from treebench.harness._catalog import shipped_config
+from treebench.harness.config.building import build_task
+from treebench.harness.config.catalog import shipped_config
+from treebench.harness.core.blinding import Blinding
 
 HERE = Path(__file__).resolve().parent
 SAME_STEM_M = 0.3

@@ -1,2 +1,2 @@
 about: A dask.distributed cluster; set executor.address
-_target_: treebench.harness._execution.dask_executor.Dask
+_target_: treebench.harness.execution.workers.dask_executor.Dask

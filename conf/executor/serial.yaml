@@ -1,2 +1,2 @@
 about: In the same process, without limits; for debugging
-_target_: treebench.harness._execution.executors.Serial
+_target_: treebench.harness.execution.workers.executors.Serial

@@ -1,4 +1,4 @@
 about: Stalk or leaf for each point of one grass plant
-_target_: treebench.harness._tasks.point_labels.StalkLeaf
+_target_: treebench.harness.tasks.point_labels.task.StalkLeaf
 default_method: stalk_tracing
 baselines: [majority, vertical_axis, forest]

@@ -1,10 +1,10 @@
 """Neighbours, local shape, graphs and voxels, shared by all methods. Lengths are metres; arrays are numpy."""
 
-from ._clusters import cluster_by_distance
-from ._graphs import connected_components, neighbour_graph
-from ._neighbours import count_neighbours, nearest_neighbours, point_spacing_m, radius_neighbours
-from ._shape import LocalShape, local_shape, neighbourhood_covariance
-from ._voxels import voxel_thin
+from .clusters import cluster_by_distance
+from .graphs import connected_components, neighbour_graph
+from .neighbours import count_neighbours, nearest_neighbours, point_spacing_m, radius_neighbours
+from .shape import LocalShape, local_shape, neighbourhood_covariance
+from .voxels import voxel_thin
 
 __all__ = [
     "LocalShape",

@@ -1,6 +1,6 @@
 """Baselines for any task that gives each point label 1 or label 0."""
 
-from ._forest import Forest
-from ._majority import Majority
+from .forest import Forest
+from .majority import Majority
 
 __all__ = ["Forest", "Majority"]

@@ -1,8 +1,8 @@
 """Methods that turn the cloud of a tree into a rooted graph of branches."""
 
-from ._geodesic._method import GeodesicSlices
-from ._voxel_graph import VoxelGraph
-from ._zhao2026 import Zhao2026
+from .geodesic.method import GeodesicSlices
+from .voxel_graph import VoxelGraph
+from .zhao2026 import Zhao2026
 
 __all__ = [
     "GeodesicSlices",

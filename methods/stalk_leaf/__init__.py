@@ -1,7 +1,7 @@
 """Stalk and leaf separation on a single grass plant. Label 1 is stalk and 0 is leaf."""
 
-from ._stalk_tracing.method import StalkTracing
-from ._vertical_axis import VerticalAxis
-from ._yang2022 import Yang2022, fit_intensity_polynomials
+from .stalk_tracing.method import StalkTracing
+from .vertical_axis import VerticalAxis
+from .yang2022 import Yang2022, fit_intensity_polynomials
 
 __all__ = ["StalkTracing", "VerticalAxis", "Yang2022", "fit_intensity_polynomials"]

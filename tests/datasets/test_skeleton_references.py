@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from treebench.datasets import FolderDataset, InputError, Skeleton
-from treebench.datasets._branches import branch_table
+from treebench.datasets.types.branches import branch_table
 
 CLOUD = np.array([(0, 0, 1), (0, 0, 4), (1, 0, 2), (-1, 0, 1)])  # its mean is (0, 0, 2)
 HEADER = "id,parent,x,y,z\n"

@@ -1,6 +1,6 @@
 import pytest
 
-from treebench.harness._cli import main
+from treebench.harness.cli import main
 
 OWN_METHODS = """
 from dataclasses import dataclass

@@ -8,9 +8,10 @@ import pytest
 
 from treebench.datasets import InputError, PointCloud, PointLabels, TreebenchWarning, write_cloud
 from treebench.harness import check, predict
-from treebench.harness._blinding import Blinding
-from treebench.harness._building import build_task
-from treebench.harness._cli import main
+from treebench.harness.cli import main
+from treebench.harness.config.building import build_task
+from treebench.harness.core.blinding import Blinding
+from treebench.harness.core.suitability.faults import warn_of_faults
 
 
 def tree(count=4000):
@@ -113,7 +114,7 @@ def test_predict_warns(saved, tmp_path, xyz, normalized, message):
 )
 def test_a_sound_cloud_gets_no_warning(task, xyz, normalized):
     with warnings.catch_warnings(action="error"):
-        build_task(task).instance.warn_of_faults(PointCloud(xyz, normalized=normalized), "scan")
+        warn_of_faults(build_task(task).instance, PointCloud(xyz, normalized=normalized), "scan")
 
 
 def test_predict_warns_as_check_does_of_tree_ids_in_the_classification(tmp_path):

@@ -24,7 +24,7 @@ def saved_runs(output="results"):
 
 
 def test_help_and_list_import_nothing_heavy(tmp_path):
-    script = "import sys; from treebench.harness._cli import main; main(['-h']); main(['list']); print(*sys.modules)"
+    script = "import sys; from treebench.harness.cli import main; main(['-h']); main(['list']); print(*sys.modules)"
     words = subprocess.run(
         [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
     ).stdout.split()

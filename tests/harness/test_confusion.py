@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from sklearn import metrics
 
-from treebench.harness._metrics.confusion import confusion_counts, confusion_metrics
+from treebench.harness.tasks.point_labels.confusion import confusion_counts, confusion_metrics
 
 CLASSES = ("leaf", "wood")
 

@@ -7,7 +7,7 @@ import pyproj
 import pytest
 
 from treebench.datasets import FolderDataset, PointCloud, ReadOptions, TreebenchWarning, subset, write_cloud
-from treebench.datasets._tree_tables import trees_from_points
+from treebench.datasets.types.tree_tables import trees_from_points
 from treebench.harness import Tracking, load_dataset, predict, run
 
 SEEN_FIELDS = []

@@ -6,9 +6,9 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 from treebench.datasets import InputError, PointCloud, Sample, Trees
-from treebench.datasets._tree_tables import trees_from_points
-from treebench.harness._metrics.matching import Pairs, largest_total
-from treebench.harness._tasks.crowns import Crowns
+from treebench.datasets.types.tree_tables import trees_from_points
+from treebench.harness.tasks.crowns.task import Crowns
+from treebench.harness.tasks.matching import Pairs, largest_total
 
 SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1.0]])
 

@@ -9,10 +9,10 @@ from urllib.parse import unquote
 import pytest
 
 from treebench.datasets import ConfigError, InputError
-from treebench.datasets._benchmarks.sources import PinnedFile, Source, sources
+from treebench.datasets.benchmarks.sources import PinnedFile, Source, sources
 from treebench.harness import download, load_dataset
-from treebench.harness._catalog import config_names, shipped_config
-from treebench.harness._cli import main
+from treebench.harness.cli import main
+from treebench.harness.config.catalog import config_names, shipped_config
 
 CONTENT = {"a 1.txt": b"first" * 100, "b.txt": b"second" * 100}
 
@@ -39,7 +39,7 @@ def server(monkeypatch):
         threading.Thread(target=http.serve_forever, args=(0.01,), daemon=True).start()
         state.address = f"http://127.0.0.1:{http.server_port}"
         monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.setattr("treebench.harness._download._GITHUB", f"{state.address}/not_the_mirror")
+        monkeypatch.setattr("treebench.harness.commands.download._GITHUB", f"{state.address}/not_the_mirror")
         yield state
         http.shutdown()
 

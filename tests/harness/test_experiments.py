@@ -2,9 +2,9 @@ import pytest
 
 from treebench.datasets import ConfigError
 from treebench.harness import list_configs
-from treebench.harness._building import build_dataset, build_method, build_task_for, build_transforms
-from treebench.harness._cli.composition import compose_jobs
-from treebench.harness._cli.overrides import parse_command
+from treebench.harness.cli.composition import compose_jobs
+from treebench.harness.cli.overrides import parse_command
+from treebench.harness.config.building import build_dataset, build_method, build_task_for, build_transforms
 
 
 def jobs(*words):

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from treebench.datasets import InputError, PointCloud, Sample, Terrain, Trees
-from treebench.harness._tasks.inventory import Inventory
+from treebench.harness.tasks.inventory.task import Inventory
 
 SQUARE = np.array([[0.0, 0], [10, 0], [10, 10], [0, 10]])
 CLOUD = PointCloud(np.column_stack([SQUARE, np.zeros(4)]))

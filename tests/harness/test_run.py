@@ -7,7 +7,7 @@ import pytest
 
 from treebench.datasets import ConfigError, InputError, PointLabels, TreebenchWarning, subset
 from treebench.harness import Tracking, leaderboard, load_run, run
-from treebench.harness._measuring import Cost, _polled_peak, measured
+from treebench.harness.core.measuring import Cost, _polled_peak, measured
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from treebench.datasets import (
     write_cloud,
 )
 from treebench.harness import predict
-from treebench.methods.inventory._scene._surfaces import foliage_mesh, ground_mesh, tube_mesh
+from treebench.methods.inventory.scene.surfaces import foliage_mesh, ground_mesh, tube_mesh
 
 ORIGIN = np.array([500_000.0, 6_000_000.0, 100.0])
 

@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 from treebench.datasets import FolderDataset, InputError, PointCloud, ReadOptions, Sample, Skeleton
-from treebench.datasets._formats.reading import Scan
-from treebench.datasets._formats.skeleton_reading import read_skeleton
+from treebench.datasets.formats.reading import Scan
+from treebench.datasets.formats.skeleton_reading import read_skeleton
 from treebench.harness import Tracking, run
-from treebench.harness._tasks.skeleton import Skeletons
+from treebench.harness.tasks.skeleton.task import Skeletons
 
 TASK = Skeletons()
 THREE = ((1, 40, 1), (2, 60, 1), (3, 80, 1))

@@ -6,7 +6,7 @@ import pytest
 
 from treebench.datasets import FolderDataset, PointLabels, TreebenchWarning
 from treebench.harness import Tracking, load_dataset, predict, run
-from treebench.harness._tasks.point_labels import StalkLeaf
+from treebench.harness.tasks.point_labels.task import StalkLeaf
 
 QUIET = {"pictures": 0, "tracking": Tracking(enabled=False)}
 

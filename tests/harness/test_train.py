@@ -8,7 +8,7 @@ from sklearn import metrics
 
 from treebench.datasets import InputError
 from treebench.harness import Tracking, load_model, load_run, train
-from treebench.harness._training.segment_classifier import class_scores
+from treebench.harness.commands.train.segment_classifier import class_scores
 from treebench.methods.crowns import Li2021
 
 OFF = Tracking(enabled=False)

@@ -10,15 +10,15 @@ import pytest
 
 from treebench.datasets import ConfigError, InputError
 from treebench.harness import Tracking, load_model, predict, train
-from treebench.harness._building import build_method
-from treebench.harness._training.epochs import read_checkpoint
+from treebench.harness.commands.train.epochs import read_checkpoint
+from treebench.harness.config.building import build_method
 from treebench.methods import Epoch, Method, Model
 
 DATA = ["dataset.root=trees", "dataset.label_column=4", "dataset.labels={wood:1,leaf:2}"]
 DIES_IN_EPOCH_3 = """
 import os, signal, sys
-from treebench.harness._cli import main
-from treebench.methods.leaf_wood._network._learning import Learner
+from treebench.harness.cli import main
+from treebench.methods.leaf_wood.network.learning import Learner
 
 learn = Learner.learn
 Learner.learn = lambda self, epoch, *rest: (

@@ -8,10 +8,10 @@ import pytest
 
 from treebench.datasets import PointCloud, TreebenchError, subset
 from treebench.harness import load_dataset
-from treebench.harness._blinding import Blinding
-from treebench.harness._building import build_method, build_task
-from treebench.harness._catalog import config_names, shipped_config
-from treebench.harness._fitting import fitted
+from treebench.harness.config.building import build_method, build_task
+from treebench.harness.config.catalog import config_names, shipped_config
+from treebench.harness.core.blinding import Blinding
+from treebench.harness.core.fitting import fitted
 
 pytestmark = pytest.mark.filterwarnings("ignore::treebench.datasets.TreebenchWarning")
 

@@ -8,8 +8,8 @@ from sklearn.ensemble import RandomForestClassifier
 from treebench.datasets import ConfigError, InputError
 from treebench.harness import load_model
 from treebench.methods import Model
-from treebench.methods._tree_ensemble import forest_arrays, forest_probabilities
 from treebench.methods.point_labels import Forest
+from treebench.methods.tree_ensemble import forest_arrays, forest_probabilities
 
 FEATURES = np.random.default_rng(0).normal(size=(600, 4))
 

@@ -3,9 +3,9 @@ import itertools
 import numpy as np
 
 from treebench.datasets import SimulatedTrees
-from treebench.methods import _reuse
-from treebench.methods._reuse import reusable, reusing
+from treebench.methods import reuse
 from treebench.methods.leaf_wood import Lu2022
+from treebench.methods.reuse import reusable, reusing
 
 
 def counted():
@@ -37,7 +37,7 @@ def test_it_remembers_by_content_and_only_when_asked():
 
 def test_nested_savings_count_once(monkeypatch):
     clock = [0.0]
-    monkeypatch.setattr(_reuse.time, "perf_counter", lambda: clock[0])
+    monkeypatch.setattr(reuse.time, "perf_counter", lambda: clock[0])
 
     @reusable
     def inner():
@@ -57,7 +57,7 @@ def test_nested_savings_count_once(monkeypatch):
 
 
 def test_the_longest_unused_goes_when_it_is_full(monkeypatch):
-    monkeypatch.setattr(_reuse, "CAPACITY_BYTES", 20_000)
+    monkeypatch.setattr(reuse, "CAPACITY_BYTES", 20_000)
     scaled, calls = counted()
     with reusing():
         for factor in (1, 2, 1, 3, 1, 2):

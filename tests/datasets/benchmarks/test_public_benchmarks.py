@@ -8,7 +8,7 @@ import shapefile
 
 from treebench.datasets import ConfigError, InputError, TreebenchWarning
 from treebench.harness import load_dataset
-from treebench.harness._building import build_task_for
+from treebench.harness.config.building import build_task_for
 
 CORNER = np.array([500_000.0, 5_000_000.0, 0.0])
 POINTS = np.array([[1, 1, 0], [9, 1, 1], [9, 9, 2], [1, 9, 3]], dtype=float)

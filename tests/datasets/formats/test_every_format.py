@@ -10,11 +10,11 @@ import pyproj
 import pytest
 
 from treebench.datasets import InputError, PointCloud, ReadOptions, TreebenchWarning, read_cloud, write_cloud
-from treebench.datasets._cloud import Frame
-from treebench.datasets._formats.laz_export import write_scan
-from treebench.datasets._formats.reading import read_scan
-from treebench.datasets._formats.sheets import read_sheet
-from treebench.datasets._formats.skeleton_reading import read_skeleton
+from treebench.datasets.formats.exports.laz import write_scan
+from treebench.datasets.formats.reading import read_scan
+from treebench.datasets.formats.skeleton_reading import read_skeleton
+from treebench.datasets.formats.tables.sheets import read_sheet
+from treebench.datasets.types.cloud import Frame
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 NAMES = "a.las a.laz old.laz a.txt a.pts a.ptx a.e57 a.npy a.npz a.ply ascii.ply binary.pcd ascii.pcd"

@@ -4,8 +4,8 @@ import pyproj
 import pytest
 
 from treebench.datasets import InputError, PointCloud, ReadOptions, TreebenchWarning, read_cloud, write_cloud
-from treebench.datasets._formats.laz_export import write_scan
-from treebench.datasets._formats.reading import read_scan
+from treebench.datasets.formats.exports.laz import write_scan
+from treebench.datasets.formats.reading import read_scan
 
 
 @pytest.fixture

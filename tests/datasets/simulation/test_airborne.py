@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from treebench.datasets import SimulatedAirbornePlots
-from treebench.datasets._simulation._airborne import _resolved
+from treebench.datasets.simulation.scanners.airborne import _resolved
 
 
 @pytest.mark.parametrize("index", range(6))

@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 from treebench.datasets import InputError
-from treebench.datasets._simulation._caster import Beam, Caster
-from treebench.datasets._simulation._scene import Material, Scene, Surface, blades, cones, shoots, triangles
-from treebench.datasets._simulation._vectors import unit
+from treebench.datasets.simulation.scanners.caster import Beam, Caster
+from treebench.datasets.simulation.scene import Material, Scene, Surface, blades, cones, shoots, triangles
+from treebench.datasets.simulation.vectors import unit
 
 WOOD = Surface(material=Material.WOOD, reflectance=0.5)
 ALONG_X = np.array([1.0, 0.0, 0.0])

@@ -4,11 +4,16 @@ import numpy as np
 import pytest
 
 from treebench.datasets import SimulatedGrasses
-from treebench.datasets._simulation._caster import Caster
-from treebench.datasets._simulation._grass import grow_grass
-from treebench.datasets._simulation._grasses import ANGLE_EXPONENT, ANGULAR_STEP_DEG, RANGE_EXPONENT, SENSOR
-from treebench.datasets._simulation._scene import Material, Surface, triangles
-from treebench.datasets._simulation._sensor import REFERENCE_RANGE_M
+from treebench.datasets.simulation.plants.grass import grow_grass
+from treebench.datasets.simulation.scanners.caster import Caster
+from treebench.datasets.simulation.scanners.sensor import REFERENCE_RANGE_M
+from treebench.datasets.simulation.scene import Material, Surface, triangles
+from treebench.datasets.simulation.sets.grasses import (
+    ANGLE_EXPONENT,
+    ANGULAR_STEP_DEG,
+    RANGE_EXPONENT,
+    SENSOR,
+)
 
 
 def test_the_plants_have_the_papers_mix_and_point_counts():

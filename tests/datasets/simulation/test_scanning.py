@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from treebench.datasets._simulation._caster import Beam, Caster
-from treebench.datasets._simulation._scene import Material, Scene, Surface, blades, cones
-from treebench.datasets._simulation._sensor import Sensor
-from treebench.datasets._simulation._terrestrial import TerrestrialScanner
+from treebench.datasets.simulation.scanners.caster import Beam, Caster
+from treebench.datasets.simulation.scanners.sensor import Sensor
+from treebench.datasets.simulation.scanners.terrestrial import TerrestrialScanner
+from treebench.datasets.simulation.scene import Material, Scene, Surface, blades, cones
 
 ORIGIN = np.zeros((1, 3))
 

@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial import KDTree
 
 from treebench.datasets import SimulatedSkeletons, Skeleton
-from treebench.datasets._simulation._skeletons import _main_branches
+from treebench.datasets.simulation.sets.skeletons import _main_branches
 
 
 def test_the_reference_drops_short_and_thin_branches_with_all_they_carry():

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from treebench.datasets import ConfigError
-from treebench.datasets._simulation import SimulatedTrees
-from treebench.datasets._simulation._caster import Caster
-from treebench.datasets._simulation._habits import KINDS, draw_form
-from treebench.datasets._simulation._scene import Material
-from treebench.datasets._simulation._sensor import Sensor
-from treebench.datasets._simulation._terrestrial import TerrestrialScanner, stations_around
-from treebench.datasets._simulation._tree import grow_tree
+from treebench.datasets.simulation import SimulatedTrees
+from treebench.datasets.simulation.plants.habits import KINDS, draw_form
+from treebench.datasets.simulation.plants.tree import grow_tree
+from treebench.datasets.simulation.scanners.caster import Caster
+from treebench.datasets.simulation.scanners.sensor import Sensor
+from treebench.datasets.simulation.scanners.terrestrial import TerrestrialScanner, stations_around
+from treebench.datasets.simulation.scene import Material
 
 SMALL = SimulatedTrees(count=2, kinds=("pine", "spreading"), points=3000)
 
@@ -108,5 +108,5 @@ def test_bad_settings_are_named(bad):
 
 
 def test_importing_leaves_numba_alone():
-    code = "import sys, treebench.datasets._simulation; sys.exit('numba' in sys.modules)"
+    code = "import sys, treebench.datasets.simulation; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-I", "-c", code]).returncode == 0

@@ -2,9 +2,9 @@ import pandas as pd
 import pytest
 
 from treebench.harness import Run
-from treebench.harness._building import build_task
-from treebench.harness._records import save_run
-from treebench.harness._summary import summarise
+from treebench.harness.config.building import build_task
+from treebench.harness.results.run_folder import save_run
+from treebench.harness.results.summary import summarise
 
 
 @pytest.fixture

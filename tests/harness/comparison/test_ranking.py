@@ -4,9 +4,9 @@ from scipy import stats
 
 from treebench.datasets import ConfigError
 from treebench.harness import leaderboard
-from treebench.harness._cli.tables import print_runs
-from treebench.harness._comparison.directions import direction_of
-from treebench.harness._comparison.resampling import holm
+from treebench.harness.cli.tables import print_runs
+from treebench.harness.results.comparison.directions import direction_of
+from treebench.harness.results.comparison.resampling import holm
 
 
 def pooled_f1(found, axis=-1):

@@ -12,8 +12,8 @@ from markdown_it import MarkdownIt
 
 from treebench.datasets import PointCloud, PointLabels, Sample, Skeleton, TreebenchWarning, Trees
 from treebench.harness import load_run, report
-from treebench.harness._building import build_task
-from treebench.harness._evidence import load_view, save_view
+from treebench.harness.config.building import build_task
+from treebench.harness.results.sample_views import load_view, save_view
 
 ODD_NAME = r"=1+1 </script><b>x</b> | a_b *c* [d](e) 5% & \input{f} $g$ 树"
 XYZ = np.column_stack([np.arange(100) % 10, np.arange(100) // 10, np.arange(100) / 25]) + 500.0

@@ -5,7 +5,7 @@ import pandas as pd
 
 from treebench.datasets import Terrain, Trees
 from treebench.harness import run
-from treebench.harness._execution.cache import Cache
+from treebench.harness.execution.cache import Cache
 
 
 def test_only_what_changed_is_done_again(lab):

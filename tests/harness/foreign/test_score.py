@@ -18,11 +18,11 @@ from treebench.datasets import (
     Trees,
     write_cloud,
 )
-from treebench.datasets._formats.terrain_export import write_terrain
-from treebench.datasets._tree_tables import trees_from_points
+from treebench.datasets.formats.exports.terrain import write_terrain
+from treebench.datasets.other_tools.point_matching import match_rows
+from treebench.datasets.other_tools.trees import _read_terrain
+from treebench.datasets.types.tree_tables import trees_from_points
 from treebench.harness import load_run, predict, run, score
-from treebench.harness._foreign.point_matching import match_rows
-from treebench.harness._foreign.trees import _read_terrain
 
 QUICK = {"baselines": False, "pictures": 0, "tracking": {"enabled": False}, "executor": "serial"}
 FEET = np.array([[-3.0, 0.0], [0.0, 2.0], [3.0, -1.0]])

@@ -12,10 +12,10 @@ import pytest
 
 from treebench.datasets import ConfigError, FolderDataset, TreebenchWarning
 from treebench.harness import list_configs, run, tune
-from treebench.harness._building import build_method
-from treebench.harness._catalog import shipped_config
-from treebench.harness._tuning.record import load_tuning
-from treebench.harness._tuning.space import build_space, extremes, search_config, with_parameters
+from treebench.harness.commands.tune.space import build_space, extremes, search_config, with_parameters
+from treebench.harness.config.building import build_method
+from treebench.harness.config.catalog import shipped_config
+from treebench.harness.results.tuning_folder import load_tuning
 
 ROOT = Path(__file__).parents[3]
 PROBES = """

@@ -3,10 +3,10 @@ import pytest
 
 from treebench.datasets import PointCloud
 from treebench.methods.crowns import AdaptiveCrowns
-from treebench.methods.crowns._adaptive._scale import local_bandwidths_m
-from treebench.methods.crowns._adaptive._spacing import local_spacings_m
-from treebench.methods.crowns._adaptive._summits import find_summits, split_at_summits
-from treebench.methods.crowns._adaptive._tidying import drop_covered_fragments, merge_lobes
+from treebench.methods.crowns.adaptive.scale import local_bandwidths_m
+from treebench.methods.crowns.adaptive.spacing import local_spacings_m
+from treebench.methods.crowns.adaptive.summits import find_summits, split_at_summits
+from treebench.methods.crowns.adaptive.tidying import drop_covered_fragments, merge_lobes
 
 
 def cones(rows, apart_m, radius_m, height_m, slope, step_m=0.25):

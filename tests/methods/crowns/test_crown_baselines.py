@@ -3,7 +3,7 @@ import pytest
 
 from treebench.datasets import PointCloud, UnsuitableCloudError
 from treebench.methods.crowns import Li2012, Watershed
-from treebench.methods.crowns._canopy import canopy_points
+from treebench.methods.crowns.canopy import canopy_points
 
 both = pytest.mark.parametrize("method", [Watershed(), Li2012()], ids=["watershed", "li2012"])
 

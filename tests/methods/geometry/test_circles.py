@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from treebench.methods.geometry._circles import algebraic_circle, arc_covered, geometric_circle, ransac_circle
+from treebench.methods.geometry.circles import algebraic_circle, arc_covered, geometric_circle, ransac_circle
 
 CIRCLE = (500_000.0, 6_000_000.0, 0.2)
 

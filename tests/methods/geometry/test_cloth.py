@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from treebench.datasets import read_cloud
-from treebench.methods.geometry._ground import cloth_ground, heights_above_ground
+from treebench.methods.geometry.ground import cloth_ground, heights_above_ground
 
 
 def hillside(slope_deg):

@@ -3,9 +3,9 @@ import pytest
 from scipy.sparse import csgraph, csr_array
 from scipy.spatial.distance import cdist
 
-from treebench.datasets._errors import InputError
+from treebench.datasets.errors import InputError
 from treebench.methods import geometry
-from treebench.methods.geometry._graphs import bridge_components, shortest_path_tree
+from treebench.methods.geometry.graphs import bridge_components, shortest_path_tree
 
 
 def stored(graph):

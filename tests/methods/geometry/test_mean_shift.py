@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import torch
 
-from treebench.methods.geometry._mean_shift import mean_shift, mean_shift_step
+from treebench.methods.geometry.modes import mean_shift, mean_shift_step
 
 
 def printed_equations(points, seed, radius_m, height_m):

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy.spatial import cKDTree
 
-from treebench.datasets._errors import ConfigError, InputError
+from treebench.datasets.errors import ConfigError, InputError
 from treebench.methods import geometry
-from treebench.methods.geometry import _devices
+from treebench.methods.geometry import devices
 
 NOTHING = np.empty((0, 3))
 
@@ -119,7 +119,7 @@ def test_unknown_or_absent_devices_are_refused(name):
         geometry.nearest_neighbours(NOTHING, 1, device=name)
 
 
-@pytest.mark.skipif(_devices._has_gpu_driver(), reason="with a GPU driver, auto has to ask torch")
+@pytest.mark.skipif(devices._has_gpu_driver(), reason="with a GPU driver, auto has to ask torch")
 def test_auto_does_not_import_torch_without_a_gpu_driver(tmp_path):
     code = (
         "import sys; from treebench.methods.geometry import count_neighbours;"

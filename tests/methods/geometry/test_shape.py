@@ -3,8 +3,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from treebench.methods import geometry
-from treebench.methods.geometry._cpu import axes_of_covariance
-from treebench.methods.geometry._groups import group_shape
+from treebench.methods.geometry.cpu import axes_of_covariance
+from treebench.methods.geometry.groups import group_shape
 
 FEATURES = ("linearity", "planarity", "sphericity", "verticality", "curvature")
 

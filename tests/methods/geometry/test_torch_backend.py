@@ -3,9 +3,9 @@ import pytest
 import torch
 
 from treebench.datasets import ConfigError
-from treebench.methods.geometry._torch import TorchBackend
-from treebench.methods.geometry._torch._eigen import principal_axes_of
-from treebench.methods.geometry._torch._tree import LeafTree
+from treebench.methods.geometry.torch_backend import TorchBackend
+from treebench.methods.geometry.torch_backend.eigen import principal_axes_of
+from treebench.methods.geometry.torch_backend.tree import LeafTree
 
 
 def awkward_cloud():

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from treebench.datasets._errors import ConfigError
+from treebench.datasets.errors import ConfigError
 from treebench.methods.geometry import voxel_thin
-from treebench.methods.geometry._ordering import spatial_order
+from treebench.methods.geometry.ordering import spatial_order
 
 
 @pytest.mark.parametrize("voxel_m", [1e-12, 0.2])

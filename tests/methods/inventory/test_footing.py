@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from treebench.datasets import PointCloud, UnsuitableCloudError
-from treebench.methods.inventory._footing import footing_of
+from treebench.methods.inventory.footing import footing_of
 
 
 def disc(radius_m, count, seed=0):

@@ -6,10 +6,10 @@ import pytest
 
 from treebench.datasets import PointCloud, ReadOptions, read_cloud
 from treebench.methods.inventory import Luo2019, SliceCircle
-from treebench.methods.inventory._luo2019._cylinder_kernel import fitted_cylinder
-from treebench.methods.inventory._luo2019._cylinders import Cylinder, continuous
-from treebench.methods.inventory._luo2019._heights import influences
-from treebench.methods.inventory._luo2019._measures import Stem
+from treebench.methods.inventory.luo2019.cylinder_kernel import fitted_cylinder
+from treebench.methods.inventory.luo2019.cylinders import Cylinder, continuous
+from treebench.methods.inventory.luo2019.heights import influences
+from treebench.methods.inventory.luo2019.measures import Stem
 
 SLOPE = 0.4
 UP = np.array([0.0, 0.0, 1.0])

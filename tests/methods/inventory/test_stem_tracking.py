@@ -4,7 +4,7 @@ import pytest
 
 from treebench.datasets import PointCloud, ReadOptions, UnsuitableCloudError, read_cloud
 from treebench.methods.inventory import StemTracking
-from treebench.methods.inventory._quality import quality_of
+from treebench.methods.inventory.quality import quality_of
 
 
 def tube(foot, diameter_m, length_m, *, lean_deg=0.0, share=1.0, lobes=0.0, noise_m=0.003):

@@ -4,10 +4,10 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from treebench.methods.geometry import neighbour_graph
-from treebench.methods.geometry._circles import arc_covered
-from treebench.methods.inventory._stem_tracking._paths import Paths, link_neighbours
-from treebench.methods.inventory._stem_tracking._rings import UP, Ring, across, fit_ring, frame_of
-from treebench.methods.inventory._stem_tracking._search import Search
+from treebench.methods.geometry.circles import arc_covered
+from treebench.methods.inventory.stem_tracking.paths import Paths, link_neighbours
+from treebench.methods.inventory.stem_tracking.rings import UP, Ring, across, fit_ring, frame_of
+from treebench.methods.inventory.stem_tracking.search import Search
 
 XYZ = np.random.default_rng(0).uniform(0, 4, (3000, 3))
 

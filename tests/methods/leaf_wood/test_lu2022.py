@@ -8,8 +8,8 @@ from sklearn.metrics import jaccard_score
 from treebench.datasets import ConfigError, PointCloud, UnsuitableCloudError
 from treebench.methods.geometry import neighbour_graph
 from treebench.methods.leaf_wood import Lu2022
-from treebench.methods.leaf_wood._paths import lowest_sound_point, trimmed_paths
-from treebench.methods.leaf_wood._segments import similar_segments, vote_for_wood
+from treebench.methods.leaf_wood.paths import lowest_sound_point, trimmed_paths
+from treebench.methods.leaf_wood.segments import similar_segments, vote_for_wood
 
 
 def wood_of(xyz, **parameters):

@@ -35,7 +35,7 @@ def test_the_seed_decides_the_weights_and_the_threads_do_not(toy_trees):
 def test_the_size_of_a_batch_changes_no_label(toy_trees, monkeypatch):
     method, cloud = replace(SMALL, epochs=10, learning_rate=0.01).fit(toy_trees), toy_trees[0].cloud
     whole = method.predict(cloud).labels
-    monkeypatch.setattr("treebench.methods.leaf_wood._network._layers._VOXELS_AT_ONCE", 7)
+    monkeypatch.setattr("treebench.methods.leaf_wood.network.layers._VOXELS_AT_ONCE", 7)
     assert set(whole) == {0, 1}
     assert np.array_equal(method.predict(cloud).labels, whole)
 

@@ -5,7 +5,7 @@ import pytest
 
 from treebench.datasets import ConfigError, InputError, PointCloud, PointLabels, Result, Sample
 from treebench.methods.point_labels import Forest, Majority
-from treebench.methods.point_labels._features import multiscale_features
+from treebench.methods.point_labels.features import multiscale_features
 
 
 def sample_of(xyz, labels):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from treebench.datasets import PointCloud, UnsuitableCloudError
-from treebench.datasets._branches import branches_of
+from treebench.datasets.types.branches import branches_of
 from treebench.methods.skeleton import GeodesicSlices
 
 

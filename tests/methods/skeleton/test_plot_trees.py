@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from treebench.datasets import PointCloud
-from treebench.methods.geometry._ground import heights_above_nearest, morphological_ground
-from treebench.methods.skeleton._plot_trees import trees_of_plot
+from treebench.methods.geometry.ground import heights_above_nearest, morphological_ground
+from treebench.methods.skeleton.plot_trees import trees_of_plot
 
 FLOOR = np.mgrid[0:10:0.1, 0:10:0.1, 0:1].reshape(3, -1).T
 

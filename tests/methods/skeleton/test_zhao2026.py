@@ -3,8 +3,8 @@ import pytest
 
 from treebench.datasets import ConfigError, PointCloud, UnsuitableCloudError
 from treebench.methods.skeleton import Zhao2026
-from treebench.methods.skeleton._zhao2026._bisectors import bisector_centres
-from treebench.methods.skeleton._zhao2026._orders import branch_orders
+from treebench.methods.skeleton.zhao2026.bisectors import bisector_centres
+from treebench.methods.skeleton.zhao2026.orders import branch_orders
 
 
 def tube(start, end, radius_m, count=20_000, arc_deg=360):

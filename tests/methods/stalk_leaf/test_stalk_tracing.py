@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from treebench.datasets import PointCloud
-from treebench.datasets._errors import UnsuitableCloudError
+from treebench.datasets.errors import UnsuitableCloudError
 from treebench.methods.stalk_leaf import StalkTracing
-from treebench.methods.stalk_leaf._stalk_tracing.arc import straighten
+from treebench.methods.stalk_leaf.stalk_tracing.arc import straighten
 
 RADIUS_M = 0.01
 

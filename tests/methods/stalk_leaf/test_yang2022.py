@@ -4,11 +4,11 @@ from sklearn.cluster import KMeans
 
 from treebench.datasets import ConfigError, InputError, PointCloud, SimulatedGrasses, UnsuitableCloudError
 from treebench.methods.stalk_leaf import Yang2022
-from treebench.methods.stalk_leaf._yang2022._connectivity import (
+from treebench.methods.stalk_leaf.yang2022.connectivity import (
     stalk_by_shared_points,
     stalk_by_touching_blades,
 )
-from treebench.methods.stalk_leaf._yang2022._two_means import in_upper_cluster
+from treebench.methods.stalk_leaf.yang2022.two_means import in_upper_cluster
 
 
 def column(x, bottom, count):

@@ -7,9 +7,9 @@ from numpy.polynomial.polynomial import polyval
 from omegaconf import OmegaConf
 
 from treebench.datasets import ConfigError, InputError, PointCloud, write_cloud
-from treebench.datasets._simulation._caster import Beam, Caster
-from treebench.datasets._simulation._scene import Material, Surface, blades
-from treebench.datasets._simulation._sensor import Sensor
+from treebench.datasets.simulation.scanners.caster import Beam, Caster
+from treebench.datasets.simulation.scanners.sensor import Sensor
+from treebench.datasets.simulation.scene import Material, Surface, blades
 from treebench.methods.stalk_leaf import Yang2022, fit_intensity_polynomials
 
 SCANNER = (500_000.0, 3_500_000.0, 12.0)

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from treebench.datasets import ConfigError, InputError, PointCloud, Sample
-from treebench.datasets._tree_tables import trees_from_points
+from treebench.datasets.types.tree_tables import trees_from_points
 from treebench.methods.crowns import Li2021, MeanShift
-from treebench.methods.crowns._li2021._labelling import states_by_points
-from treebench.methods.crowns._li2021._refining import merge_score
-from treebench.methods.crowns._li2021._stand import Segment
+from treebench.methods.crowns.li2021.labelling import states_by_points
+from treebench.methods.crowns.li2021.refining import merge_score
+from treebench.methods.crowns.li2021.stand import Segment
 
 
 def orchard(centres, radius_m=2.0):

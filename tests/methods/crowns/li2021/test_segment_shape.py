@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import shapely
 
-from treebench.methods.crowns._li2021._shape import FEATURES, measure, overlap
-from treebench.methods.crowns._li2021._supervoxels import supervoxels
+from treebench.methods.crowns.li2021.shape import FEATURES, measure, overlap
+from treebench.methods.crowns.li2021.supervoxels import supervoxels
 
 
 def in_order(xyz):

@@ -1,1 +1,0 @@
-"""Point cloud files, in and out."""

@@ -1,0 +1,68 @@
+"""What the scanner formats share: several scans in a file, and Leica's rows of numbers."""
+
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from ...arrays import Array, Floats
+from ...errors import InputError, TreebenchWarning
+from ..records import FilePoints
+from ..tables.text_layout import detect_encoding
+
+SHORTEST_ROW_BYTES = 5
+COLOURS = ("red", "green", "blue")
+_FIELDS_OF_WIDTH = {3: (), 4: ("intensity",), 6: COLOURS, 7: ("intensity", *COLOURS)}
+
+
+def joined_scans(path: Path, scans: Sequence[FilePoints]) -> FilePoints:
+    """Of several scans, each point gets its ``scan_index``."""
+    filled = {index: scan for index, scan in enumerate(scans) if len(scan.coordinates)}
+    if len(filled) < 2:
+        return next(iter(filled.values()), FilePoints(np.empty((0, 3))))
+    names = dict.fromkeys(name for scan in filled.values() for name in scan.fields)
+    shared = [name for name in names if all(name in scan.fields for scan in filled.values())]
+    if lost := [name for name in names if name not in shared]:
+        message = f"{path}: left out {', '.join(lost)}, which only some of its scans have."
+        warnings.warn(message, TreebenchWarning, stacklevel=2)
+    fields = {name: np.concatenate([scan.fields[name] for scan in filled.values()]) for name in shared}
+    fields["scan_index"] = np.repeat(
+        np.array(list(filled), np.int32), [len(s.coordinates) for s in filled.values()]
+    )
+    return FilePoints(np.vstack([scan.coordinates for scan in filled.values()]), fields)
+
+
+@contextmanager
+def filled_lines(path: Path) -> Iterator[Iterator[str]]:
+    with path.open("rb") as raw:
+        encoding = detect_encoding(raw.read(4096))
+    with path.open(encoding=encoding, errors="replace") as file:
+        yield (line for line in file if not line.isspace())
+
+
+def number_rows(path: Path, lines: Iterable[str], count: int) -> Floats:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # of no rows
+        rows = np.loadtxt(lines, ndmin=2, comments=None)
+    if len(rows) != count:
+        raise InputError(
+            f"{path}: a scan has {len(rows):,} of the {count:,} rows that it declares. Copy it again."
+        )
+    return rows if count else np.empty((0, 3))
+
+
+def points_of_rows(rows: Floats) -> FilePoints:
+    width = rows.shape[1]
+    if width < 3:
+        raise ValueError("its rows lack x, y and z")
+    names = _FIELDS_OF_WIDTH.get(width, [f"column_{number}" for number in range(4, width + 1)])
+    fields: dict[str, Array] = {name: rows[:, column].copy() for column, name in enumerate(names, start=3)}
+    if "red" in fields:
+        colours = rows[:, -3:]
+        if ((colours >= 0) & (colours <= 255) & (colours % 1 == 0)).all():
+            fields |= {
+                name: fields[name].astype(np.uint16) * 257 for name in COLOURS
+            }  # 16 bits, as LAS has them
+    return FilePoints(rows[:, :3], fields)

@@ -1,0 +1,71 @@
+"""Writes a tree table as CSV, and crown outlines as GeoJSON, in the source's frame and units."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ...types.cloud import METRES_PER_UNIT, Frame
+from ...types.plan import local_to_plan
+from ...types.trees import STEM_CURVE_COLUMNS, Trees
+from ..atomic import write_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_DECIMALS = 6
+# A crown of one or two points is widened by this much, since a polygon layer cannot hold it as it is.
+_THIN_CROWN_MARGIN_M = 0.01
+
+
+def write_tree_table(path: Path, trees: Trees, frame: Frame, columns: tuple[str, ...]) -> None:
+    """``tree_id,x,y,z``, then ``columns``, then whatever else the table holds."""
+    write_text(path, _source_table(trees, frame, columns).to_csv(index=False, lineterminator="\n"))
+
+
+def write_stem_curves(path: Path, curves: "pd.DataFrame", frame: Frame) -> None:
+    table = curves.reindex(columns=list(dict.fromkeys([*STEM_CURVE_COLUMNS, *curves])))
+    table[list("xyz")] = frame.to_source(table[list("xyz")].to_numpy(dtype=float))
+    write_text(path, table.round(_DECIMALS).to_csv(index=False, lineterminator="\n"))
+
+
+def write_crown_polygons(path: Path, trees: Trees, frame: Frame, columns: tuple[str, ...]) -> None:
+    assert trees.outlines is not None
+    rows = json.loads(_source_table(trees, frame, columns).to_json(orient="records"))
+    features = [
+        {"type": "Feature", "properties": row, "geometry": _polygon(outline, frame)}
+        for row, outline in zip(rows, trees.outlines, strict=True)
+    ]
+    crs = {"type": "name", "properties": {"name": _crs_name(frame)}}
+    write_text(path, json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}))
+
+
+def _source_table(trees: Trees, frame: Frame, columns: tuple[str, ...]) -> "pd.DataFrame":
+    table = trees.table.reindex(columns=list(dict.fromkeys(["tree_id", *"xyz", *columns, *trees.table])))
+    table[list("xyz")] = frame.to_source(table[list("xyz")].to_numpy(dtype=float))
+    return table.round(_DECIMALS)
+
+
+def _polygon(outline: Floats, frame: Frame) -> dict[str, Any]:
+    import shapely
+
+    shape = shapely.Polygon(outline if len(outline) > 2 else None)
+    if not shape.area:
+        shape = shapely.MultiPoint(outline).convex_hull.buffer(_THIN_CROWN_MARGIN_M, quad_segs=1)
+    ring = np.round(local_to_plan(frame, shapely.get_coordinates(shape)), _DECIMALS)
+    anticlockwise = ring if shapely.LinearRing(ring).is_ccw else ring[::-1]
+    return {"type": "Polygon", "coordinates": [anticlockwise.tolist()]}
+
+
+def _crs_name(frame: Frame) -> str:
+    """GDAL takes a URN or WKT here. Given neither, it would read the coordinates as degrees."""
+    import pyproj
+
+    if frame.crs_wkt is None or frame.up == "y":
+        unit = "metre" if frame.units == "m" else frame.units
+        return f'LOCAL_CS["Frame of the point cloud",UNIT["{unit}",{METRES_PER_UNIT[frame.units]}]]'
+    crs = pyproj.CRS.from_wkt(frame.crs_wkt).to_2d()
+    code = crs.to_epsg(min_confidence=100)
+    return f"urn:ogc:def:crs:EPSG::{code}" if code else str(crs.to_wkt())

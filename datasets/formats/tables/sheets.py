@@ -1,0 +1,191 @@
+"""Reads a sheet: a table with named columns, in delimited text, an Excel workbook or GeoJSON."""
+
+import csv
+import io
+import json
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from ...arrays import Array, Bools, Floats
+from ...errors import InputError, TreebenchWarning
+from ..damage import damage_reported
+from .headings import heading_row, split_unit, with_units_row
+from .numerals import number_of, plain_text, proven_marks
+from .split_numbers import likely_split_number
+from .text_layout import detect_encoding
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SUMMARY_WORDS = ("total", "totals", "sum", "mean", "average", "合计", "总计", "平均")
+_DELIMITED, _WORKBOOKS, _GEOJSON = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm"), (".geojson", ".json")
+_SNIFFED_CHARACTERS = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """Every cell is text. The index of ``cells`` counts the rows below the column names from 0.
+
+    Attributes:
+        shapes: A shapely geometry per row, if the format has them.
+        crs: Of the shapes, if the file names one.
+        decimal: The decimal mark, unless the cells show another.
+    """
+
+    path: Path
+    cells: "pd.DataFrame"
+    shapes: Array | None = None
+    crs: str | None = None
+    decimal: str = "."
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def select_rows(self, chosen: Bools) -> Self:
+        shapes = None if self.shapes is None else self.shapes[chosen]
+        return replace(self, cells=self.cells.loc[chosen], shapes=shapes)
+
+    def find_column(self, *names: str) -> str | None:
+        """The first of the names that the sheet has, in any letter case, and failing that with a unit after it."""
+        column_of = {split_unit(column)[0]: column for column in reversed(self.cells.columns)}
+        column_of |= {column.casefold(): column for column in self.cells}
+        return next((column_of[name.casefold()] for name in names if name.casefold() in column_of), None)
+
+    def numbers(self, column: str) -> Floats:
+        """An empty cell is NaN. A cell may repeat the unit of its heading."""
+        unit = split_unit(column)[1] or ""
+        cells = [plain_text(cell).removesuffix(unit) or cell for cell in self.cells[column]]
+        decimal = self._decimal_mark(cells)
+        numbers = np.empty(len(self))
+        for position, (row, cell) in enumerate(zip(self.cells.index, cells, strict=True)):
+            try:
+                numbers[position] = number_of(cell, decimal)
+            except ValueError as error:
+                raise InputError(
+                    f"{self.path}, row {row + 1}: {column} is {cell!r}, {error}. Give a number, or leave it empty."
+                ) from None
+        return numbers
+
+    def _decimal_mark(self, cells: list[str]) -> str | None:
+        """As the column shows it, else as the sheet does. None if the column has both."""
+        if marks := proven_marks(cells):
+            return marks.pop() if len(marks) == 1 else None
+        if any("." in cell or "," in cell for cell in cells):
+            marks = proven_marks(set(self.cells.to_numpy().ravel()))
+        return marks.pop() if len(marks) == 1 else self.decimal
+
+
+def read_sheet(path: Path, headings: Sequence[str] = (), worksheet: str | None = None) -> Sheet:
+    """Some ``headings`` that it is likely to have tell the row of column names from titles above it."""
+    suffix = path.suffix.lower()
+    with damage_reported(path):
+        if suffix in _DELIMITED:
+            return _read_delimited(path, headings)
+        if suffix in _WORKBOOKS:
+            return _read_workbook(path, headings, worksheet)
+        if suffix in _GEOJSON:
+            return _read_geojson(path)
+    known = ", ".join((*_DELIMITED, *_WORKBOOKS, *_GEOJSON))
+    raise InputError(f"{path}: cannot read this sheet. Export it as one of {known}.")
+
+
+def _text_of(path: Path) -> str:
+    content = path.read_bytes()
+    return content.decode(detect_encoding(content), errors="replace")
+
+
+def _read_delimited(path: Path, headings: Sequence[str]) -> Sheet:
+    text = _text_of(path)
+    first_line = next((line for line in text.splitlines() if line.strip()), "")
+    # The first line may be a title, so its delimiter only breaks ties.
+    likeliest = next((mark for mark in "\t;," if mark in first_line), " ")
+    start = text[:_SNIFFED_CHARACTERS]
+    try:
+        delimiter = max(likeliest + "\t;, ", key=lambda mark: heading_row(_split(start, mark), headings)[1])
+        sheet = _sheet_of_rows(path, _split(text, delimiter), headings, by_commas=delimiter == ",")
+        is_continental = delimiter == ";" and not any("." in cell for cell in sheet.cells.to_numpy().ravel())
+        return replace(sheet, decimal="," if is_continental else ".")
+    except csv.Error as error:
+        raise InputError(f"{path} cannot be read as a table ({error}). Export it again.") from error
+
+
+def _split(text: str, delimiter: str) -> list[list[str]]:
+    lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    return [[cell.strip() for cell in line] for line in lines]
+
+
+def _read_workbook(path: Path, headings: Sequence[str], worksheet: str | None) -> Sheet:
+    from .workbooks import read_worksheets
+
+    rows_of = read_worksheets(path)
+    if worksheet is None:
+        hits = {name: heading_row(rows, headings)[1] for name, rows in rows_of.items()}
+        chosen = [name for name in hits if hits[name] == max(hits.values())]
+    else:
+        chosen = [worksheet] if worksheet in rows_of else []
+    if len(chosen) != 1:
+        raise InputError(f"{path}: set `worksheet` beside `file` to one of: {', '.join(rows_of)}.")
+    return _sheet_of_rows(path, rows_of[chosen[0]], headings)
+
+
+def _sheet_of_rows(
+    path: Path, rows: list[list[str]], headings: Sequence[str], *, by_commas: bool = False
+) -> Sheet:
+    import pandas as pd
+
+    if not any(map(any, rows)):
+        raise InputError(f"{path} is empty. A sheet needs a row of column names.")
+    top = heading_row(rows, headings)[0]
+    header = rows[top]
+    body = {number: cells for number, cells in enumerate(rows[top + 1 :]) if any(cells)}
+    if body and (with_units := with_units_row(header, body[min(body)])):
+        header = with_units
+        del body[min(body)]
+    while body and next(filter(None, body[max(body)])).casefold().rstrip(":") in _SUMMARY_WORDS:
+        message = f"{path}: left out row {max(body) + 1}, which sums up the rows above it."
+        warnings.warn(message, TreebenchWarning, stacklevel=2)
+        del body[max(body)]
+    # An unquoted decimal comma lengthens its row, if only by pushing an empty cell past the last name.
+    is_ragged = len({len(cells) for cells in body.values()}) > 1
+    for number, cells in body.items():
+        may_be_split = is_ragged and any(a.isdecimal() and b.isdecimal() for a, b in pairwise(cells))
+        if any(cells[len(header) :]) or (may_be_split and len(cells) > len(header)):
+            raise InputError(
+                f"{path}, row {number + 1}: {len(cells)} cells under {len(header)} names. Mend it. "
+                "If numbers have decimal commas, export the sheet with semicolons."
+            )
+    if by_commas and (split := likely_split_number(body, len(header))):
+        message = (
+            f"{path}, row {split[0] + 1}: '{split[1]}' is read as two cells. If it is one number, export the "
+            "sheet with semicolons, or write decimal points."
+        )
+        warnings.warn(message, TreebenchWarning, stacklevel=2)
+    padded = [(cells + [""] * len(header))[: len(header)] for cells in body.values()]
+    table = pd.DataFrame(padded, columns=header, index=list(body), dtype=object)
+    return Sheet(path, table.loc[:, ~table.columns.duplicated()])
+
+
+def _read_geojson(path: Path) -> Sheet:
+    import pandas as pd
+    import shapely
+
+    try:
+        document = json.loads(_text_of(path))
+        features = document["features"] if document["type"] == "FeatureCollection" else [document]
+        geometries = [each["geometry"] if each["type"] == "Feature" else each for each in features]
+        shapes = np.array([each and shapely.geometry.shape(each) for each in geometries], dtype=object)
+        rows = [_as_text(feature.get("properties") or {}) for feature in features]
+        crs = (document.get("crs") or {}).get("properties", {}).get("name")
+    except (ValueError, KeyError, TypeError, AttributeError, shapely.errors.ShapelyError) as error:
+        raise InputError(f"{path} cannot be read as GeoJSON ({error!r}). Export it again.") from error
+    return Sheet(path, pd.DataFrame(rows, index=range(len(rows)), dtype=object).fillna(""), shapes, crs)
+
+
+def _as_text(properties: dict[str, Any]) -> dict[str, str]:
+    return {name: "" if value is None else str(value).strip() for name, value in properties.items()}

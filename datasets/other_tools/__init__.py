@@ -1,0 +1,1 @@
+"""Reads results as other programs write them."""

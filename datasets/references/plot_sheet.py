@@ -1,0 +1,232 @@
+"""Takes one plot's rows from a sheet, and puts them in the cloud's frame."""
+
+import warnings
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+
+from ..arrays import Array, Floats
+from ..errors import ConfigError, InputError, TreebenchWarning
+from ..formats.reading import READER_OF_SUFFIX
+from ..formats.tables.headings import METRES_PER_SHEET_UNIT, split_unit
+from ..formats.tables.sheets import Sheet, read_sheet
+from ..types.cloud import METRES_PER_UNIT, Frame, PointCloud
+from ..types.plan import plan_to_local
+from .kind import Place, Section, is_per_sample
+
+BOUNDS = ("xmin", "ymin", "xmax", "ymax")
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlotSheet(Section):
+    """``columns`` and ``units`` are keyed by role. A role's column is by default the one of its own name."""
+
+    position_roles: ClassVar[tuple[str, ...]] = BOUNDS
+    length_roles: ClassVar[tuple[str, ...]] = ()
+
+    file: str
+    columns: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    worksheet: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for setting, given, known in (
+            ("columns", self.columns, self._roles),
+            ("units", self.units, self.length_roles),
+            ("units", self.units.values(), METRES_PER_SHEET_UNIT),
+        ):
+            if unknown := sorted(set(given) - set(known)):
+                raise ConfigError(
+                    f"dataset.{self.key}.{setting} does not take '{unknown[0]}'. Use: {', '.join(known) or 'none'}."
+                )
+
+    @property
+    def file_templates(self) -> tuple[str, ...]:
+        return (self.file,)
+
+    def named_rows(self, place: Place) -> tuple[Sheet, bool]:
+        """The rows that may be the plot's, and whether a file's name or a plot column says that they are."""
+        headings = [self.columns.get(role, role) for role in self._roles]
+        sheet = read_sheet(place.path_of(self.file), headings, self.worksheet)
+        if is_per_sample(self.file):
+            return sheet, True
+        plot_column = self.column(sheet, "plot")
+        return (sheet, False) if plot_column is None else (_rows_named(sheet, plot_column, place), True)
+
+    def plot_rows(self, cloud: PointCloud, place: Place) -> Sheet:
+        """The plot's rows, with their ``shapes`` in local coordinates."""
+        sheet, is_named = self.named_rows(place)
+        sheet = replace(sheet, shapes=self._local_shapes(sheet, cloud.frame))
+        on_cloud = _touches(sheet.shapes, cloud)
+        if len(sheet) and not on_cloud.any():
+            raise InputError(
+                f"Nothing in {sheet.path} lies on the cloud '{place.name}'. Give both the same CRS and units, "
+                f"and check dataset.{self.key}.columns."
+            )
+        if not is_named:
+            sheet = sheet.select_rows(on_cloud)
+            self._warn_of_shared_rows(sheet, place)
+        return sheet
+
+    def column(self, sheet: Sheet, role: str, *usual_names: str, required: bool = False) -> str | None:
+        names = (self.columns[role],) if role in self.columns else usual_names or (role,)
+        found = sheet.find_column(*names)
+        if found is None and (required or role in self.columns) and len(sheet):
+            raise InputError(
+                f"{sheet.path} has no column '{names[0]}'. Set dataset.{self.key}.columns.{role} to one of: "
+                f"{', '.join(sheet.cells)}."
+            )
+        return found
+
+    def lengths_m(self, sheet: Sheet, role: str) -> Floats:
+        """NaN where not measured, which sheets also write as 0 or as a negative code."""
+        column = self.column(sheet, role)
+        if column is None:
+            return np.full(len(sheet), np.nan)
+        lengths_m = sheet.numbers(column)
+        measured = lengths_m > 0
+        if measured.any():
+            lengths_m *= METRES_PER_SHEET_UNIT[self._unit_of(sheet, role, column)]
+        return np.where(measured, lengths_m, np.nan)
+
+    @property
+    def _roles(self) -> tuple[str, ...]:
+        return ("plot", *self.position_roles, *self.length_roles)
+
+    @cached_property
+    def _first_cloud_of_row(self) -> dict[int, str]:
+        return {}
+
+    def _warn_of_shared_rows(self, sheet: Sheet, place: Place) -> None:
+        """Plots that each have their own local frame all lie on one another's rows."""
+        owners = [self._first_cloud_of_row.setdefault(row, place.name) for row in sheet.cells.index]
+        if others := [owner for owner in owners if owner != place.name]:
+            warnings.warn(
+                f"{sheet.path} has no plot column, and {len(others)} of its rows lie on both '{place.name}' and "
+                f"another cloud ('{others[0]}'). Unless these are scans of one place, add a column 'plot' or set "
+                f"dataset.{self.key}.columns.plot.",
+                TreebenchWarning,
+                stacklevel=2,
+            )
+
+    def _unit_of(self, sheet: Sheet, role: str, column: str) -> str:
+        setting, headed = self.units.get(role), split_unit(column)[1]
+        if setting and headed and setting != headed:
+            raise InputError(
+                f"{sheet.path} has the column '{column}', but dataset.{self.key}.units.{role} is {setting}. "
+                "Correct one of them."
+            )
+        # Diameters are as often in centimetres as in metres, so they have no default.
+        unit = setting or headed or (None if role == "dbh" else "m")
+        if unit is None:
+            raise InputError(
+                f"{sheet.path} does not give the unit of '{column}'. Say it, as in "
+                f"dataset.{self.key}.units.{role}=cm, or head the column '{column} (cm)'."
+            )
+        return unit
+
+    def _local_shapes(self, sheet: Sheet, frame: Frame) -> Array:
+        import shapely
+
+        if not len(sheet):
+            return np.empty(0, dtype=object)
+        shapes = self._shapes_from_columns(sheet, frame) if sheet.shapes is None else sheet.shapes
+        unplaced = ~np.isfinite(shapely.bounds(shapes)).all(axis=1)
+        _refuse_unplaced(sheet, unplaced)
+        if sheet.shapes is not None:
+            shapes = _in_crs_of(frame, shapes, sheet)
+        return np.asarray(shapely.transform(shapes, lambda plan: plan_to_local(frame, plan)))
+
+    def _shapes_from_columns(self, sheet: Sheet, frame: Frame) -> Array:
+        import shapely
+
+        usual = {role: role.replace("y", "z") if frame.up == "y" else role for role in self.position_roles}
+        columns = [self.column(sheet, role, name, required=True) for role, name in usual.items()]
+        values = np.array([sheet.numbers(str(column)) for column in columns])
+        for coordinates, column in zip(values, columns, strict=True):
+            if (unit := split_unit(str(column))[1]) and (unit, frame.units) != ("ft", "us_ft"):
+                coordinates *= METRES_PER_SHEET_UNIT[unit] / METRES_PER_UNIT[frame.units]
+        _refuse_unplaced(sheet, ~np.isfinite(values).all(axis=0))
+        return np.asarray(shapely.box(*values) if self.position_roles == BOUNDS else shapely.points(*values))
+
+
+def polygon_corners(sheet: Sheet) -> tuple[Floats, ...]:
+    """The outer ring of each row. A shape in several parts gives its convex hull."""
+    import shapely
+
+    shapes = np.asarray(sheet.shapes)
+    if (flat := shapely.area(shapes) == 0).any():
+        raise InputError(
+            f"{sheet.path}, row {sheet.cells.index[flat][0] + 1} has no area. Give a box or a polygon."
+        )
+    whole = np.where(
+        shapely.get_num_geometries(shapes) == 1, shapely.get_geometry(shapes, 0), shapely.convex_hull(shapes)
+    )
+    return tuple(shapely.get_coordinates(ring) for ring in shapely.get_exterior_ring(whole))
+
+
+def _refuse_unplaced(sheet: Sheet, unplaced: Array) -> None:
+    if unplaced.any():
+        raise InputError(
+            f"{sheet.path}, row {sheet.cells.index[unplaced][0] + 1} has no position. Mend or remove it."
+        )
+
+
+def _rows_named(sheet: Sheet, column: str, place: Place) -> Sheet:
+    wanted = {_plot_key(place.plot), _plot_key(place.name)}
+    keys = [_plot_key(cell) for cell in sheet.cells[column]]
+    chosen = np.array([key in wanted or _without_cloud_suffix(key) in wanted for key in keys], dtype=bool)
+    if "" in keys:
+        message = (
+            f"{sheet.path}: left out {keys.count('')} rows whose {column} is empty. Fill it in on each row."
+        )
+        warnings.warn(message, TreebenchWarning, stacklevel=2)
+    if not chosen.any():
+        plots = sheet.cells[column].unique()[:6].tolist()
+        raise InputError(
+            f"{sheet.path} has no row whose {column} is '{place.plot}'; it has {plots}. "
+            "Set dataset.plot_pattern to pick the plot from the file's name, or add the file to dataset.exclude."
+        )
+    return sheet.select_rows(chosen)
+
+
+def _without_cloud_suffix(text: str) -> str:
+    suffix = Path(text).suffix
+    return _plot_key(text.removesuffix(suffix)) if suffix in READER_OF_SUFFIX else text
+
+
+def _plot_key(text: str) -> str:
+    """01, 1 and 1.0 are one plot; 1.1 and 1.10 are two."""
+    whole = text.removesuffix(".0")
+    return str(int(whole)) if whole.isdecimal() else text.casefold()
+
+
+def _touches(shapes: Array | None, cloud: PointCloud) -> Array:
+    import shapely
+
+    extent = shapely.box(*cloud.xyz[:, :2].min(axis=0), *cloud.xyz[:, :2].max(axis=0))
+    return np.asarray(shapely.intersects(shapes, extent))
+
+
+def _in_crs_of(frame: Frame, shapes: Array, sheet: Sheet) -> Array:
+    """GeoJSON that names no CRS is in degrees by its standard, and often in the cloud's CRS in practice."""
+    import pyproj
+    import shapely
+
+    could_be_degrees = np.abs(shapely.total_bounds(shapes)).max() <= 180
+    if frame.crs_wkt is None or frame.up == "y" or (sheet.crs is None and not could_be_degrees):
+        return shapes
+    try:
+        source, target = pyproj.CRS(sheet.crs or "OGC:CRS84"), pyproj.CRS(frame.crs_wkt)
+        if source.is_engineering or target.is_engineering:
+            return shapes
+        transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    except pyproj.exceptions.ProjError as error:
+        raise InputError(
+            f"{sheet.path}: cannot convert its CRS ({error}). Export it in the cloud's CRS."
+        ) from error
+    return np.asarray(shapely.transform(shapes, lambda xy: np.column_stack(transformer.transform(*xy.T))))

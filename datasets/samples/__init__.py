@@ -1,0 +1,1 @@
+"""Datasets of samples, and their splits, transforms and batches."""

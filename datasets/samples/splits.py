@@ -1,0 +1,49 @@
+"""Splits that keep each tree, plant or plot on one side."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..errors import ConfigError
+from .dataset import Dataset
+from .views import subset
+
+
+def split_by_group(
+    dataset: Dataset, *, test_fraction: float = 0.25, seed: int = 0
+) -> tuple[Dataset, Dataset]:
+    """(train, test), with about ``test_fraction`` of the groups in the test set and at least one on each side."""
+    if not 0 < test_fraction < 1:
+        raise ConfigError(f"test_fraction={test_fraction} must lie between 0 and 1.")
+    groups = _shuffled_groups(dataset.groups, seed)
+    count = min(max(round(test_fraction * len(groups)), 1), len(groups) - 1)
+    return _hold_out(dataset, set(groups[:count]))
+
+
+def folds_by_group(dataset: Dataset, *, folds: int = 5, seed: int = 0) -> list[tuple[Dataset, Dataset]]:
+    """(train, test) per fold; each sample is tested once. There are never more folds than groups."""
+    return [_hold_out(dataset, held_out) for held_out in group_folds(dataset.groups, folds, seed)]
+
+
+def group_folds(groups: Iterable[str], folds: int, seed: int) -> list[set[str]]:
+    """The groups that each fold holds out."""
+    if folds < 2:
+        raise ConfigError(f"folds={folds} must be 2 or more.")
+    shuffled = _shuffled_groups(groups, seed)
+    return [set(shuffled[fold::folds]) for fold in range(min(folds, len(shuffled)))]
+
+
+def _shuffled_groups(group_of_each: Iterable[str], seed: int) -> list[str]:
+    groups = sorted(set(group_of_each))
+    if len(groups) < 2:
+        raise ConfigError(
+            f"A split needs two groups or more, and the dataset has {len(groups)}. "
+            "Add samples, or fit on another set with train_dataset=NAME."
+        )
+    return [groups[index] for index in np.random.default_rng(seed).permutation(len(groups))]
+
+
+def _hold_out(dataset: Dataset, held_out: set[str]) -> tuple[Dataset, Dataset]:
+    is_test = [group in held_out for group in dataset.groups]
+    train = subset(dataset, [index for index, test in enumerate(is_test) if not test])
+    return train, subset(dataset, [index for index, test in enumerate(is_test) if test])

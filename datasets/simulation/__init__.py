@@ -1,0 +1,15 @@
+"""Seeded plants, and virtual scanners that cast rays at them."""
+
+from .sets.airborne_plots import SimulatedAirbornePlots
+from .sets.grasses import SimulatedGrasses
+from .sets.plots import SimulatedPlots
+from .sets.skeletons import SimulatedSkeletons
+from .sets.trees import SimulatedTrees
+
+__all__ = [
+    "SimulatedAirbornePlots",
+    "SimulatedGrasses",
+    "SimulatedPlots",
+    "SimulatedSkeletons",
+    "SimulatedTrees",
+]

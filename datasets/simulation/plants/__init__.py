@@ -1,0 +1,1 @@
+"""Grows single trees and grasses."""

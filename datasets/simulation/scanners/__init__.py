@@ -1,0 +1,1 @@
+"""Casts rays as tripod, mobile and airborne scanners do."""

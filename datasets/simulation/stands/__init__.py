@@ -1,0 +1,1 @@
+"""Plants trees into stands."""

@@ -1,0 +1,1 @@
+"""The cloud, and the results that methods predict and references hold."""

@@ -1,1 +1,0 @@
-"""`treebench check`, and the diagnoses that `predict` and `run` share with it."""

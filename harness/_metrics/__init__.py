@@ -1,1 +1,0 @@
-"""Scores, as counts that add up over samples and formulas on those counts."""

@@ -1,1 +1,0 @@
-"""`treebench report`: one HTML file, and the leaderboards for a paper."""

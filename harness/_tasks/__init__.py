@@ -1,1 +1,0 @@
-"""One class per task: how its results are scored, drawn and exported."""

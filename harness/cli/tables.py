@@ -1,0 +1,95 @@
+"""Prints leaderboards and failures."""
+
+import sys
+import textwrap
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from ..results.comparison.cells import data_words, leaderboard_cells, number
+from ..results.comparison.ranking import rank
+from ..results.comparison.selection import comparable_sets, words
+from ..results.run_folder import Run
+from ..results.summary import POOLED
+
+if TYPE_CHECKING:
+    from ..commands.train.verb import Training
+
+_FAILURES_SHOWN = 5
+_NOTE_WIDTH = 110
+
+
+def print_runs(runs: list[tuple[Run, dict[str, Any]]]) -> None:
+    """Each run comes with the settings, other than its method's, that vary in the sweep."""
+    varied_of = {run.folder: varied for run, varied in runs}
+    for comparable in comparable_sets(run for run, _ in runs):
+        varied = [varied_of[run.folder] for run in comparable]
+        shared = {k: v for k, v in varied[0].items() if all(other.get(k) == v for other in varied)}
+        own = [{k: v for k, v in each.items() if k not in shared} for each in varied]
+        labelled = [
+            replace(run, method=run.method + words(each)) for run, each in zip(comparable, own, strict=True)
+        ]
+        if len({run.dataset for run, _ in runs}) > 1:  # then the dataset's name says enough
+            shared = {k: v for k, v in shared.items() if not k.startswith(("dataset.", "task."))}
+        _print_leaderboard(labelled, words(shared))
+    for run, _ in runs:
+        _print_failures(run)
+    for folder in sorted({run.folder.parent for run, _ in runs}):
+        print(f"Tables and pictures are in {folder}. `treebench report` and `treebench ui` show them.")
+
+
+def print_training(training: "Training") -> None:
+    summary, kind = training.summary, "simulated" if training.simulated else "real"
+    groups = int(summary["groups"])
+    print(f"Fitted on {groups} group{'s' * (groups != 1)} of {kind} data.")
+    if "accuracy" in summary:
+        print(
+            f"{summary['segments']:.0f} labelled segments, {summary['unlabelled_segments']:.0f} without a label."
+        )
+        table = Table("on held-out plots", "classifier", "majority", box=box.SIMPLE_HEAD, pad_edge=False)
+        for name in ("accuracy", "balanced_accuracy", "macro_f1"):
+            table.add_row(name, *(number(summary[key], ".3f") for key in (name, f"baseline.majority.{name}")))
+        Console().print(table)
+    print(
+        f"model={training.model_path}",
+        *([f"model={training.model_uri}"] if training.model_uri else []),
+        sep="\n",
+    )
+
+
+def _print_leaderboard(runs: list[Run], settings: str) -> None:
+    ranking, first = rank(runs), runs[0]
+    columns = leaderboard_cells(ranking)
+    scores, is_baseline = ranking.table[ranking.metric], ranking.table["is_baseline"]
+    if is_baseline.any():
+        leads = scores - scores[is_baseline].iloc[0]
+        costs = {name: columns.pop(name) for name in list(columns)[-3:]}
+        columns["vs best baseline"] = [
+            "" if baseline else number(lead, "+.3f")
+            for lead, baseline in zip(leads, is_baseline, strict=True)
+        ]
+        columns |= costs
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for name in columns:
+        heading = name.replace("_", "\n") if name.startswith(POOLED) else "\n".join(name.rsplit(" ", 1))
+        table.add_column(heading, justify="left" if name == "method" else "right")
+    for row in zip(*columns.values(), strict=True):
+        table.add_row(*map(Text, row))
+    print(f"\n{first.task} on {first.dataset}{settings}: {data_words(ranking)}")
+    # A narrow terminal would cut figures short; a long line is the lesser harm.
+    Console(width=max(Console().width, Console(width=1000).measure(table).maximum)).print(table)
+    print(ranking.verdict, textwrap.fill(" ".join(ranking.notes), _NOTE_WIDTH), sep="\n")
+
+
+def _print_failures(run: Run) -> None:
+    failures = run.samples[run.samples["failed"]]
+    for row in failures.head(_FAILURES_SHOWN).itertuples():
+        print(f"failed: {run.method} on {row.sample}: {row.error}", file=sys.stderr)
+    if len(failures) > _FAILURES_SHOWN:
+        print(
+            f"failed: {len(failures) - _FAILURES_SHOWN} more, in {run.folder / 'errors.txt'}", file=sys.stderr
+        )

@@ -1,0 +1,32 @@
+"""Prints a tuning."""
+
+import shlex
+import sys
+
+from ..results.tuning_folder import Tuning
+
+
+def print_tuning(tuning: Tuning) -> None:
+    summary, metric = tuning.summary, tuning.metric
+    kind = "simulated" if tuning.simulated else "real"
+    better = "higher" if tuning.direction == "maximize" else "lower"
+    print(
+        f"{tuning.method} on {tuning.dataset}: {summary['tuned.samples']:.0f} {kind} samples, {tuning.protocol}"
+    )
+    print(f"{metric} ({better} is better) on held-out groups, {len(tuning.folds)} folds:")
+    for side in ("untuned", "tuned"):
+        print(f"  {side:8} {summary[f'{side}.{metric}']:.4f}  ({summary[f'{side}.failed']:.0f} failed)")
+    print(f"Chosen on all groups, from {len(tuning.trials)} trials and the untuned method:")
+    for name in tuning.config["search"]:
+        value = tuning.best
+        for part in name.split("."):
+            value = value[part]
+        share = f"  (importance {tuning.importance[name]:.2f})" if name in tuning.importance else ""
+        print(f"  {name}={format(value, '.4g') if isinstance(value, float) else value}{share}")
+    print(shlex.quote(f"method={tuning.folder / 'best.yaml'}"))
+    errors = tuning.trials["error"][tuning.trials["error"] != ""]
+    if len(errors):
+        print(
+            f"{len(errors)} trials had failures (see trials.csv). The first: {errors.iloc[0]}",
+            file=sys.stderr,
+        )

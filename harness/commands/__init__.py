@@ -1,0 +1,1 @@
+"""One module or folder a verb: files and MLflow around the core."""

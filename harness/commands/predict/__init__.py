@@ -1,0 +1,1 @@
+"""`treebench predict`: runs a method on files."""

@@ -1,0 +1,65 @@
+"""Finds the inputs of `predict`, and gives each an output name that overwrites nothing else."""
+
+import itertools
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from ....datasets import InputError
+from ....datasets.formats.reading import READER_OF_SUFFIX
+from ...console import warn
+from ...tasks.task import with_suffix
+
+RECEIPT_SUFFIX = ".treebench.json"
+
+
+def list_inputs(source: Path) -> list[Path]:
+    if not source.exists():
+        raise InputError(f"There is no file or folder {source}. Check input=.")
+    if not source.is_dir():
+        return [source]
+    files = [p for p in source.iterdir() if p.is_file() and not p.name.startswith(".")]
+    clouds = sorted(path for path in files if path.suffix.lower() in READER_OF_SUFFIX)
+    if not clouds:
+        raise InputError(
+            f"{source} holds no point cloud files ({', '.join(READER_OF_SUFFIX)}). Subfolders are not searched."
+        )
+    return clouds
+
+
+def output_stems(inputs: Sequence[Path], output: Path, suffixes: Sequence[str]) -> list[Path]:
+    """``NAME`` for ``NAME.*``, or ``NAME_ext`` where that is taken by another input or by a stranger's file."""
+    real_inputs = {path.resolve() for path in inputs}
+    taken: set[str] = set()
+    stems = []
+    for path in inputs:
+        for suffix in suffixes:
+            target = with_suffix(output / path.stem, suffix)
+            if target.resolve() in real_inputs or (target.exists() and target.samefile(path)):
+                raise InputError(
+                    f"The output {target} would replace an input. Give another folder as output=."
+                )
+        free = (name for name in _candidates(path) if name.casefold() not in taken)
+        name = next(name for name in free if _may_write(output / name, path, suffixes))
+        if name != path.stem:
+            warn(
+                f"The name '{path.stem}' is taken in {output}, so the results of {path} are called '{name}'."
+            )
+        taken.add(name.casefold())
+        stems.append(output / name)
+    return stems
+
+
+def _candidates(path: Path) -> Iterator[str]:
+    with_format = f"{path.stem}_{path.suffix[1:].lower()}"
+    return itertools.chain(
+        [path.stem, with_format], (f"{with_format}_{number}" for number in itertools.count(2))
+    )
+
+
+def _may_write(stem: Path, source: Path, suffixes: Sequence[str]) -> bool:
+    try:
+        receipt = json.loads(with_suffix(stem, RECEIPT_SUFFIX).read_text(encoding="utf-8"))
+        return bool(receipt["input"] == str(source.resolve()))
+    except (OSError, ValueError, KeyError, TypeError):
+        return not any(with_suffix(stem, suffix).exists() for suffix in suffixes)

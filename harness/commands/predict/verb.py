@@ -1,0 +1,205 @@
+"""`treebench predict`: runs one method on unlabelled files."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import NonNegativeInt
+
+from ....datasets import ConfigError, Dataset, InputError, PointCloud, ReadOptions, Result, Trees
+from ....datasets.formats.atomic import writable_folder, write_text
+from ....datasets.formats.exports.gltf import write_scene
+from ....datasets.formats.reading import read_scan
+from ....datasets.parameters import Parameters
+from ....methods import Model
+from ....methods.inventory.scene import plant_scene
+from ...config.building import Choice, Named, as_settings, build_dataset, build_method, build_task
+from ...config.configs import Config, plain
+from ...config.model_sources import open_model
+from ...config.tracking import Tracking, store_uri
+from ...console import reason, warn, with_progress
+from ...core.blinding import Blinding
+from ...core.fitting import fitted
+from ...core.suitability.faults import warn_of_faults
+from ...execution.provenance import versions
+from ...tasks.task import with_suffix
+from .output_names import RECEIPT_SUFFIX, list_inputs, output_stems
+
+_RECEIPT_VERSION = 1
+_SCENE_SUFFIX = ".glb"
+_SCENE_TASKS = ("leaf_wood", "skeleton")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prediction:
+    """What became of one input: the files written and a few words on the result, or why it failed."""
+
+    input: Path
+    files: tuple[Path, ...] = ()
+    description: str = ""
+    error: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class PredictSettings(Parameters):
+    seed: NonNegativeInt
+    device: str
+    pictures: NonNegativeInt
+    keep_fields: tuple[str, ...]
+    scene: bool
+
+
+def predict(
+    *,
+    task: Choice,
+    input: str | Path,
+    output: str | Path,
+    method: object = None,
+    model: str | Path | Model | None = None,
+    train_dataset: Choice | Dataset | None = None,
+    data_root: str | Path | None = None,
+    read: ReadOptions | Mapping[str, Any] | None = None,
+    seed: int = 0,
+    device: str = "auto",
+    pictures: int = 20,
+    keep_fields: Sequence[str] = (),
+    scene: bool = False,
+    scene_methods: Mapping[str, object] | None = None,
+    tracking: Tracking | Mapping[str, Any] | None = None,
+) -> list[Prediction]:
+    """Runs a method on a file, or on each cloud in a folder, and writes the results into ``output``.
+
+    The arguments are the keys of ``treebench predict``. A file that fails is reported and the rest go on;
+    if no file can be used at all, ``InputError`` is raised.
+    """
+    settings = PredictSettings(
+        seed=seed,
+        device=device,
+        pictures=pictures,
+        keep_fields=keep_fields,  # type: ignore[arg-type]
+        scene=scene,
+    )
+    read = as_settings(ReadOptions, read, "read")
+    train = None if train_dataset is None else build_dataset(train_dataset, data_root)
+    named_task = build_task(task, train.instance.task if train else None)
+    store = store_uri(as_settings(Tracking, tracking, "tracking"), Path("results"))
+    given = None if model is None else open_model(model, store)
+    named = build_method(
+        method, named_task.name, seed=settings.seed, device=settings.device, model=given, store=store
+    )
+    modellers = _scene_methods(scene_methods, named_task.name, settings, store)
+    inputs = list_inputs(Path(input).expanduser().absolute())
+    suffixes = [*named_task.instance.output_suffixes, ".png"]
+    if named_task.name == "inventory":  # claimed even without a scene, since a later run may add one
+        suffixes.append(_SCENE_SUFFIX)
+    stems = output_stems(inputs, writable_folder(output), suffixes)
+    blinding = Blinding(named_task.instance, settings.keep_fields, settings.seed)
+    ready = fitted(named.instance, train.instance, blinding) if train else named.instance
+    config = {"task": named_task.config, "method": named.config, "read": plain(read), **plain(settings)}
+    if train:
+        config["train_dataset"] = train.config
+    if modellers:
+        config["scene_methods"] = {name: each.config for name, each in modellers.items()}
+
+    predictions: list[Prediction] = []
+    unusable = 0
+    for path, stem in with_progress(zip(inputs, stems, strict=True), len(inputs), named.name):
+        try:
+            predictions.append(
+                _predict_file(
+                    path,
+                    stem,
+                    ready,
+                    blinding,
+                    read,
+                    config,
+                    modellers,
+                    draw=len(predictions) < settings.pictures,
+                )
+            )
+        except ConfigError:
+            raise
+        except Exception as error:
+            message = reason(error)
+            predictions.append(
+                Prediction(input=path, error=message if str(path) in message else f"{path}: {message}")
+            )
+            unusable += isinstance(error, InputError)
+    if unusable == len(inputs):
+        raise InputError("\n".join(prediction.error for prediction in predictions))
+    return predictions
+
+
+def _scene_methods(
+    choices: Mapping[str, object] | None, task: str, settings: PredictSettings, store: str | None
+) -> dict[str, Named[Any]]:
+    """The method of each task that the scene needs; none if there is to be no scene."""
+    choices = {} if choices is None else choices
+    if not isinstance(choices, Mapping) or not set(choices) <= set(_SCENE_TASKS):
+        raise ConfigError("Name the scene's methods as scene_methods.leaf_wood= and scene_methods.skeleton=.")
+    if not settings.scene:
+        if any(choice is not None for choice in choices.values()):
+            raise ConfigError("scene_methods has no effect without a scene. Add scene=true.")
+        return {}
+    if task != "inventory":
+        raise ConfigError(f"scene=true needs task=inventory, not task={task}.")
+    return {
+        name: build_method(choices.get(name), name, seed=settings.seed, device=settings.device, store=store)
+        for name in _SCENE_TASKS
+    }
+
+
+def _predict_file(
+    path: Path,
+    stem: Path,
+    method: Any,
+    blinding: Blinding,
+    read: ReadOptions,
+    config: Config,
+    modellers: Mapping[str, Named[Any]],
+    *,
+    draw: bool,
+) -> Prediction:
+    task = blinding.task
+    scan = read_scan(path, read)
+    warn_of_faults(task, scan.cloud, str(path))
+    result = blinding.predict(method, scan.cloud)
+    receipt = {
+        "format_version": _RECEIPT_VERSION,
+        "input": str(path.resolve()),
+        "notes": plain(result.notes),
+        "config": config,
+        "versions": versions(),
+    }
+    # First, since it claims the name: a rerun after an interruption then replaces its own files.
+    write_text(with_suffix(stem, RECEIPT_SUFFIX), json.dumps(receipt, indent=1, ensure_ascii=False))
+    files = [*task.export(scan, result, stem), with_suffix(stem, RECEIPT_SUFFIX)]
+    description = f"{len(scan.cloud):,} points, {task.describe(result)}"
+    if draw:
+        from ...tasks.canvas import save_figure
+
+        files.append(with_suffix(stem, ".png"))
+        title = f"{config['method']['name']} on {path.name}: {description}"
+        save_figure(task.draw(scan.cloud, result, None, title), files[-1])
+    if modellers:
+        files += _export_scene(scan.cloud, result, blinding, modellers, with_suffix(stem, _SCENE_SUFFIX))
+    return Prediction(input=path, files=tuple(files), description=description)
+
+
+def _export_scene(
+    cloud: PointCloud, trees: Result, blinding: Blinding, modellers: Mapping[str, Named[Any]], path: Path
+) -> list[Path]:
+    assert isinstance(trees, Trees)
+    blind, order = blinding.hide(cloud)
+    methods = {name: each.instance for name, each in modellers.items()}
+    scene = plant_scene(blind, trees.select_points(order), **methods)
+    if not scene.trees and not len(scene.ground.faces):
+        warn(f"{path.name} is not written: there is neither a tree nor a terrain to show.")
+        return []
+    for tree in scene.trees:
+        if tree.fault:
+            warn(f"Tree {tree.tree_id} of {path.name} has its stem but no branches. {tree.fault}")
+    write_scene(path, scene, cloud.frame)
+    return [path]

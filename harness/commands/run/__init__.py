@@ -1,0 +1,1 @@
+"""`treebench run`: scores methods on a dataset."""

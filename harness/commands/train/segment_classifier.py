@@ -1,0 +1,92 @@
+"""Fits a classifier of segments, and validates it on plots that it has not seen."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ....datasets import InputError
+from ....datasets.formats.atomic import write_text
+from ....datasets.samples.splits import group_folds
+from ...console import warn, with_progress
+from ...tasks.ratios import defined_mean, ratio
+
+
+def train_classifier(
+    method: Any, segments: pd.DataFrame, folds: int, seed: int, folder: Path
+) -> tuple[Any, dict[str, float]]:
+    """The method fitted on all labelled segments, and its held-out scores. Tables and pictures go to ``folder``."""
+    from ...tasks.crowns.classifier_picture import save_classifier_pictures
+
+    write_text(folder / "segments.csv", segments.to_csv(index=False, lineterminator="\n"))
+    table = segments[segments["state"] != ""].reset_index(drop=True)
+    states = list(method._states)
+    counts = table["state"].value_counts().reindex(states, fill_value=0)
+    if (counts == 0).any():
+        raise InputError(
+            f"Training needs segments of every state, and there are {counts.to_dict()}. Add plots."
+        )
+    summary = {
+        "segments": len(table),
+        "unlabelled_segments": len(segments) - len(table),
+        "groups": table["group"].nunique(),
+    }
+    summary |= {f"{state}_segments": count for state, count in counts.items()}
+
+    confusion = None
+    if summary["groups"] < 2:
+        warn(
+            "All segments are of one plot, so the classifier cannot be validated. Add plots to get its scores."
+        )
+    else:
+        table = table.assign(**_held_out_predictions(method, table, folds, seed))
+        summary |= _summary(table, states)
+        confusion = _confusion(table, "predicted", states)
+        write_text(folder / "confusion.csv", confusion.to_csv(lineterminator="\n"))
+
+    trained = method._fit_table(table)
+    importances = pd.Series(trained.model.arrays["importances"], list(method._features), name="importance")
+    write_text(folder / "importances.csv", importances.to_csv(index_label="feature", lineterminator="\n"))
+    summary |= {f"importance.{name}": value for name, value in importances.items()}
+    save_classifier_pictures(table, states, confusion, importances, folder / "pictures")
+    return trained, {name: float(value) for name, value in summary.items()}
+
+
+def _held_out_predictions(method: Any, table: pd.DataFrame, folds: int, seed: int) -> dict[str, Any]:
+    predicted, majority = np.empty((2, len(table)), dtype=object)
+    held_out_groups = group_folds(table["group"], folds, seed)
+    for groups in with_progress(held_out_groups, len(held_out_groups), "validation"):
+        held_out = table["group"].isin(groups).to_numpy()
+        predicted[held_out] = method._fit_table(table[~held_out])._classify_table(table[held_out])
+        majority[held_out] = table["state"][~held_out].mode()[0]
+    return {"predicted": predicted, "majority": majority}
+
+
+def _summary(table: pd.DataFrame, states: list[str]) -> dict[str, float]:
+    parts = {"": table}
+    if table["simulated"].nunique() > 1:
+        parts |= {"simulated.": table[table["simulated"]], "real.": table[~table["simulated"]]}
+    return {
+        f"{part}{prefix}{name}": value
+        for part, rows in parts.items()
+        for prefix, column in (("", "predicted"), ("baseline.majority.", "majority"))
+        for name, value in class_scores(_confusion(rows, column, states)).items()
+    }
+
+
+def _confusion(table: pd.DataFrame, column: str, states: list[str]) -> pd.DataFrame:
+    """Rows are the true states."""
+    return pd.crosstab(table["state"], table[column]).reindex(index=states, columns=states, fill_value=0)
+
+
+def class_scores(confusion: pd.DataFrame) -> dict[str, float]:
+    """``balanced_accuracy`` is the mean recall: the accuracy if all classes were equally common."""
+    hits, actual, called = np.diag(confusion), confusion.sum(axis=1), confusion.sum(axis=0)
+    recalls = list(map(ratio, hits, actual))
+    return {
+        "accuracy": ratio(hits.sum(), actual.sum()),
+        "balanced_accuracy": defined_mean(recalls),
+        "macro_f1": defined_mean(map(ratio, 2 * hits, actual + called)),
+        **{f"{state}_recall": recall for state, recall in zip(confusion.index, recalls, strict=True)},
+    }

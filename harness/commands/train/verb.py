@@ -1,0 +1,172 @@
+"""The steps of `treebench train`."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated, Any
+
+import pandas as pd
+import yaml
+from pydantic import Field, NonNegativeInt
+
+from ....datasets import ConfigError, Dataset
+from ....datasets.formats.atomic import writable_folder, write_text
+from ....datasets.parameters import Parameters
+from ....datasets.samples.dataset import digest_of
+from ....datasets.samples.transforms import Transform
+from ....methods import Model
+from ...config.building import (
+    Choice,
+    as_settings,
+    build_method,
+    build_task,
+)
+from ...config.configs import plain
+from ...config.model_sources import MODEL_FILE
+from ...config.tracking import Tracking
+from ...core.blinding import Blinding
+from ...core.fitting import fitted, learns
+from ...execution.labelled_data import labelled_data
+from ...execution.provenance import sample_digests, versions
+from ...results.run_folder import new_folder
+from ...results.tracking.tracker import Tracker
+from .epochs import train_by_epochs
+from .segment_classifier import train_classifier
+from .segment_table import harvest, read_segment_table
+
+_FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Training:
+    """A finished training.
+
+    Attributes:
+        model_path: Give this, or ``model_uri``, as ``model`` to ``run`` or ``predict``.
+        model_uri: The model in MLflow; None if tracking was off.
+        summary: Scores on held-out groups, and the size of the training set.
+        failures: The reason for each sample that could not be used.
+    """
+
+    model_path: Path
+    model_uri: str | None
+    simulated: bool
+    summary: dict[str, float]
+    failures: dict[str, str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrainSettings(Parameters):
+    seed: NonNegativeInt
+    device: str
+    folds: Annotated[int, Field(ge=2)]
+    keep_fields: tuple[str, ...]
+
+
+def train(
+    *,
+    dataset: Choice | Dataset | None = None,
+    segments: str | Path | None = None,
+    method: object = None,
+    task: Choice | None = None,
+    data_root: str | Path | None = None,
+    output: str | Path = "results",
+    seed: int = 0,
+    device: str = "auto",
+    folds: int = 5,
+    keep_fields: Sequence[str] = (),
+    read: Mapping[str, Any] | None = None,
+    transforms: Mapping[str, Any] | Sequence[Transform] = (),
+    tracking: Tracking | Mapping[str, Any] | None = None,
+) -> Training:
+    """Fits a method on a dataset, on a table of labelled segments, or on both, and stores the model.
+
+    The arguments are the keys of ``treebench train``.
+    """
+    settings = TrainSettings(seed=seed, device=device, folds=folds, keep_fields=keep_fields)  # type: ignore[arg-type]
+    if dataset is None and segments is None:
+        raise ConfigError("Give dataset=NAME, or segments=FILE for a table of labelled segments.")
+    data = None
+    if dataset is not None:
+        data = labelled_data(dataset, task, data_root, read=read, transforms=transforms, seed=settings.seed)
+    named_task = data.task if data else build_task(task)
+    named = build_method(method, named_task.name, seed=settings.seed, device=settings.device)
+    learner = named.instance
+    if not (learns(learner) and hasattr(learner, "model")):
+        raise ConfigError(
+            f"method={named.name} has no model to store. Choose one that has, such as li2021 or forest."
+        )
+    classifies_segments = hasattr(learner, "_harvest")
+    if segments is not None and not classifies_segments:
+        raise ConfigError(f"method={named.name} does not learn from segments. Give it dataset=NAME alone.")
+    tables = [] if segments is None else [read_segment_table(Path(segments).expanduser(), learner)]
+    samples = data.dataset if data else None
+    blinding = Blinding(named_task.instance, settings.keep_fields, settings.seed)
+    config = {
+        "task": named_task.config,
+        "method": named.config,
+        **(data.config if data else {}),
+        "segments": None if segments is None else str(Path(segments).expanduser().absolute()),
+        **plain(settings),
+    }
+    data_name = data.name if data else Path(str(segments)).stem
+    simulated = (samples is not None and samples.simulated) or any(each["simulated"].any() for each in tables)
+    facts: dict[str, Any] = {
+        "simulated": simulated,
+        "dataset_digest": data.digest if data else "",
+        "sample_digests": sample_digests(samples) if samples else [],
+        "versions": versions(),
+    }
+
+    root, tracking = writable_folder(output), as_settings(Tracking, tracking, "tracking")
+    title = f"train {named.name} on {data_name}{' (simulated)' * simulated}"
+    # Only the same settings on the same data find a checkpoint again.
+    checkpoint = root / "checkpoints" / f"{digest_of(plain(config), facts['dataset_digest'])[:16]}.npz"
+    with Tracker(tracking, root, named_task.name).started(title, config) as tracked:
+        # Made only once there is something to write, so that a stopped training leaves no empty folder.
+        folder = new_folder(writable_folder(root / "models"), datetime.now(UTC), f"{data_name}-{named.name}")
+        failures: dict[str, str] = {}
+        if classifies_segments:
+            if samples is not None:
+                harvested, failures = harvest(learner, samples, blinding)
+                tables.append(harvested)
+            trained, summary = train_classifier(
+                learner, pd.concat(tables), settings.folds, settings.seed, writable_folder(folder)
+            )
+            model = trained.model
+        elif hasattr(learner, "fit_epochs"):
+            assert samples is not None
+            model, summary = train_by_epochs(learner, samples, blinding, checkpoint, tracked, folder)
+        else:
+            assert samples is not None
+            model, summary = (
+                fitted(learner, samples, blinding).model,
+                {"groups": float(len(set(samples.groups)))},
+            )
+        _save(model, writable_folder(folder), config, {**facts, "summary": summary, "failures": failures})
+        checkpoint.unlink(missing_ok=True)
+        tags = {
+            "task": named_task.name,
+            "method": named.name,
+            "role": "training",
+            "dataset": data_name,
+            "dataset_digest": facts["dataset_digest"],
+        }
+        logged = tracked.finish(folder, summary, tags, simulated=simulated)
+    uri = f"runs:/{tracked.id}/{MODEL_FILE}" if logged else None
+    return Training(
+        model_path=folder / MODEL_FILE, model_uri=uri, simulated=simulated, summary=summary, failures=failures
+    )
+
+
+def _save(model: Model, folder: Path, config: dict[str, Any], facts: dict[str, Any]) -> None:
+    # A model is passed round, so it gets no path of the computer that made it.
+    details = {**model.details, **{name: facts[name] for name in ("simulated", "sample_digests")}}
+    replace(model, details=details).save(folder / MODEL_FILE)
+    write_text(folder / "config.yaml", yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
+    summary = {name: value if math.isfinite(value) else None for name, value in facts["summary"].items()}
+    record = {"format_version": _FORMAT_VERSION, "config": config, **facts, "summary": summary}
+    write_text(folder / "training.json", json.dumps(record, indent=1))

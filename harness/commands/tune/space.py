@@ -1,0 +1,104 @@
+"""The values that a search may try."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
+
+from ....datasets import ConfigError
+from ....datasets.parameters import Parameters, parameters_of
+from ...config.building import Named, instantiate
+from ...config.catalog import config_names, shipped_config
+from ...config.configs import Config, merged, plain, read_config_file
+
+TUNED_SUFFIX = "_tuned"
+
+Space = dict[str, BaseDistribution]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Range(Parameters):
+    low: float
+    high: float
+    log: bool = False
+
+
+def search_config(method: Named[Any], search: str | Path | Mapping[str, Any] | None) -> Config:
+    """A range or a list for each parameter. A file replaces the shipped space, and a mapping changes it."""
+    changes = dict(search) if isinstance(search, Mapping) else {"file": search}
+    file = changes.pop("file", None)
+    base = read_config_file(Path(str(file))) if file else _shipped(method)
+    config = _dotted(merged(base, plain(changes)))
+    if config:
+        return config
+    if not set(parameters_of(method.instance)) - {"seed", "device"}:
+        raise ConfigError(f"'{method.name}' has no parameters to tune. Score it with `treebench run`.")
+    raise ConfigError(f"'{method.name}' has no search space. Give search=FILE.yaml or search.KEY=[A,B,C].")
+
+
+def build_space(config: Config, method: Named[Any]) -> Space:
+    return {key: _distribution(key, entry, _value_at(method.config, key)) for key, entry in config.items()}
+
+
+def extremes(distribution: BaseDistribution) -> tuple[Any, ...]:
+    if isinstance(distribution, FloatDistribution | IntDistribution):
+        return distribution.low, distribution.high
+    assert isinstance(distribution, CategoricalDistribution)
+    return tuple(distribution.choices)
+
+
+def with_parameters(config: Config, parameters: Mapping[str, Any]) -> Config:
+    for key, value in parameters.items():
+        for part in reversed(key.split(".")):
+            value = {part: value}
+        config = merged(config, value)
+    return config
+
+
+def _shipped(method: Named[Any]) -> Config:
+    names = [
+        name
+        for name in config_names("search")
+        if shipped_config("method", name)["_target_"] == method.config["_target_"]
+    ]
+    own = method.name.removesuffix(TUNED_SUFFIX)
+    return shipped_config("search", own if own in names else min(names, key=len)) if names else {}
+
+
+def _dotted(config: Mapping[str, Any], prefix: str = "") -> Config:
+    """Names the parameters of an inner method as the command line does, and drops those set to null."""
+    flat: Config = {}
+    for key, entry in config.items():
+        if isinstance(entry, Mapping) and not {"low", "high", "log"} & set(entry):
+            flat |= _dotted(entry, f"{prefix}{key}.")
+        elif entry is not None:
+            flat[f"{prefix}{key}"] = entry
+    return flat
+
+
+def _value_at(config: Any, key: str) -> Any:
+    for part in key.split("."):
+        config = config.get(part) if isinstance(config, Mapping) else None
+    return config
+
+
+def _distribution(key: str, entry: Any, untuned: Any) -> BaseDistribution:
+    if isinstance(entry, list) and entry and not any(isinstance(each, list | dict) for each in entry):
+        return CategoricalDistribution(entry)
+    if not isinstance(entry, Mapping):
+        raise ConfigError(
+            f"search.{key}={entry} is not valid. Give plain values as [A,B,C], or low and high."
+        )
+    span = instantiate(Range, entry, f"search.{key}")
+    if span.low >= span.high or (span.log and span.low <= 0):
+        raise ConfigError(f"search.{key}: low must be less than high, and above 0 if log is true.")
+    # `low: 1, high: 3` for a length must not skip the values between.
+    if (
+        type(entry["low"]) is type(entry["high"]) is int
+        and not isinstance(untuned, float)
+        and key[-2:] != "_m"
+    ):
+        return IntDistribution(entry["low"], entry["high"], log=span.log)
+    return FloatDistribution(span.low, span.high, log=span.log)

@@ -1,0 +1,1 @@
+"""What every verb does to one cloud in memory."""

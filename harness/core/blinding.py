@@ -1,0 +1,80 @@
+"""Shows a method a cloud with every trace of the answer removed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...datasets import Dataset, InputError, PointCloud, PointLabels, Result, Sample, Trees, transformed
+from ...datasets.arrays import Bools, Ints
+from ...datasets.types.las_classes import CLASSES_OF_FLAG, class_flag
+from ..tasks.task import Task
+from .suitability.strays import far_outliers
+
+
+@dataclass(frozen=True)
+class Blinding:
+    """Drops labels and colours, and shuffles: reference files are often sorted by class.
+
+    A task that lists ``ground`` or ``noise`` among its ``input_fields`` gets them as booleans from the LAS
+    classification, which itself stays hidden. Far outliers are withheld, and so is noise where the task has
+    no flag for it: they come back as leaf, or as part of no tree.
+    """
+
+    task: Task
+    keep_fields: tuple[str, ...]
+    seed: int
+
+    def predict(self, method: Any, cloud: PointCloud) -> Result:
+        """The method's checked result, in the cloud's own order."""
+        blind, order = self.hide(cloud)
+        return self.restore(method.predict(blind), cloud, order)
+
+    def hide(self, cloud: PointCloud) -> tuple[PointCloud, Ints]:
+        name_of = {name.lower(): name for name in cloud.fields}
+        for name in self.keep_fields:
+            if name.lower() not in name_of:
+                raise InputError(
+                    f"keep_fields names '{name}', but the cloud has only: {', '.join(cloud.fields)}."
+                )
+        flags = {name: class_flag(cloud, name) for name in self.task.input_fields if name in CLASSES_OF_FLAG}
+        measured = [name for name in self.task.input_fields if name in name_of and name not in flags]
+        usual = {name: cloud.fields[name_of[name]] for name in measured}
+        # LAS always has an intensity field; a constant one was never measured.
+        fields = {name: values for name, values in usual.items() if (values != values[:1]).any()}
+        fields |= {name: flag for name, flag in flags.items() if flag is not None}
+        fields |= {name: cloud.fields[name_of[name.lower()]] for name in self.keep_fields}
+        order = np.random.default_rng(self.seed).permutation(np.flatnonzero(~self._withheld(cloud)))
+        return replace(cloud, fields=fields).select_points(order), order
+
+    def restore(self, result: Result, cloud: PointCloud, order: Ints) -> Result:
+        self.task.check(result, len(order))
+
+        def in_place(values: Ints) -> Ints:
+            restored = np.zeros(len(cloud), dtype=values.dtype)
+            restored[order] = values
+            return restored
+
+        if isinstance(result, PointLabels):
+            return replace(result, labels=in_place(result.labels))
+        if isinstance(result, Trees) and result.tree_id is not None:
+            return replace(result, tree_id=in_place(result.tree_id))
+        return result
+
+    def training_set(self, dataset: Dataset) -> Sequence[Sample]:
+        """Clouds as ``predict`` will see them, so that nothing is learned that it will not have."""
+        return transformed(dataset, [self._hide_sample])  # type: ignore[return-value]
+
+    def _withheld(self, cloud: PointCloud) -> Bools:
+        noise = None if "noise" in self.task.input_fields else class_flag(cloud, "noise")
+        # Where most points have a noise class, the field holds some other code.
+        if noise is None or noise.mean() > 0.5:
+            return far_outliers(cloud.xyz)
+        withheld = noise.copy()
+        withheld[~noise] = far_outliers(cloud.xyz[~noise])
+        return withheld
+
+    def _hide_sample(self, sample: Sample, random: np.random.Generator) -> Sample:
+        cloud, order = self.hide(sample.cloud)
+        return replace(sample, cloud=cloud, reference=sample.reference.select_points(order))

@@ -1,0 +1,1 @@
+"""Whether a cloud was read rightly, and which tasks it suits."""

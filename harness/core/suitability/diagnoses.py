@@ -1,0 +1,137 @@
+"""What may be wrong with a cloud as it was read. Each finding reads on from the file's name."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ....datasets import PointCloud
+from ....datasets.arrays import Bools, Floats
+from ....datasets.types.cloud import UpAxis
+from ....datasets.types.las_classes import class_flag
+from .form import Underside, foot, underside
+from .strays import far_outliers
+
+# Enough to hold the ground of a terrestrial scan, which has few of its points.
+_SAMPLE_POINTS = 400_000
+# Fewer points show no form.
+_MIN_POINTS = 500
+# Heights above ground begin within these bounds, even where the understorey was cut away.
+_LOWEST_HEIGHT_M = (-2.0, 10.0)
+_MAX_NORMALIZED_GROUND_M = 1.0
+# Of the cloud's extent, seen from above. One low shrub is as smooth as ground, but not as wide.
+_MIN_GROUND_EXTENT = 0.2
+
+
+class Diagnosis:
+    """Judges a sample of the points, without the noise and the far outliers."""
+
+    def __init__(self, cloud: PointCloud) -> None:
+        self.cloud = cloud
+        self.far = far_outliers(cloud.xyz)
+        noise = class_flag(cloud, "noise")
+        self.noise: Bools = np.zeros(len(cloud), dtype=bool) if noise is None else noise
+        kept = np.flatnonzero(~self.far if self.noise.mean() > 0.05 else ~(self.far | self.noise))
+        self.sampled = np.random.default_rng(0).choice(kept, min(len(kept), _SAMPLE_POINTS), replace=False)
+        self.xyz: Floats = cloud.xyz[self.sampled]
+        self.shows_form = len(self.xyz) >= _MIN_POINTS
+
+    @cached_property
+    def underside(self) -> Underside:
+        return underside(self.xyz)
+
+    @property
+    def other_axis(self) -> UpAxis:
+        return "y" if self.cloud.frame.up == "z" else "z"
+
+    @cached_property
+    def has_ground_class(self) -> bool:
+        """Ground runs under the whole cloud. Where class 2 keeps to one corner, it is some other code."""
+        flag = class_flag(self.cloud, "ground")
+        if flag is None:
+            return False
+        ground = self.cloud.xyz[flag & ~self.far]
+        if len(ground) < 3:
+            return False
+        if not self.shows_form:
+            return True
+        ground_m2, cloud_m2 = (np.ptp(each[:, :2], axis=0).prod() for each in (ground, self.xyz))
+        is_wide = bool(ground_m2 >= _MIN_GROUND_EXTENT * cloud_m2)
+        return is_wide and underside(ground[:: 1 + len(ground) // _SAMPLE_POINTS]).is_ground
+
+    @property
+    def has_ground(self) -> bool:
+        return self.has_ground_class or (self.shows_form and self.underside.is_ground)
+
+    def outliers(self) -> str | None:
+        if not self.far.any():
+            return None
+        beyond = np.clip(self.cloud.xyz[self.far], self.xyz.min(axis=0), self.xyz.max(axis=0))
+        distance_m = np.linalg.norm(self.cloud.xyz[self.far] - beyond, axis=1).max()
+        return (
+            f"has far outliers: {self.far.sum():,} of {len(self.cloud):,} points, up to {distance_m:,.0f} m from "
+            "the rest. Methods do not see them, and they come back as leaf or as part of no tree."
+        )
+
+    def other_codes(self) -> str | None:
+        ground = class_flag(self.cloud, "ground")
+        if ground is None or self.has_ground_class:
+            return None
+        return (
+            f"has {ground.sum():,} points of class 2 that do not lie like ground. Methods take class 2 for "
+            "ground, and 7 and 18 for noise. If the classification holds other codes, such as tree ids, set it "
+            "to 0 in a copy of the file (in laspy: las.classification[:] = 0)."
+        )
+
+    def wrong_axis(self) -> str | None:
+        evidence = self._lying_down() if self.shows_form else None
+        if evidence is None:
+            return None
+        return f"seems to have {self.other_axis} up: {evidence}. If so, set read.up={self.other_axis}."
+
+    def elevation_as_height(self) -> str | None:
+        if not self.cloud.normalized:
+            return None
+        lowest_m = np.percentile(self.xyz[:, 2], 2)
+        if not _LOWEST_HEIGHT_M[0] <= lowest_m <= _LOWEST_HEIGHT_M[1]:
+            evidence = f"its lowest points are at {lowest_m:,.1f} m"
+        elif self._ground_off_zero_m() > _MAX_NORMALIZED_GROUND_M:
+            evidence = f"its ground lies up to {self._ground_off_zero_m():,.1f} m from zero"
+        else:
+            return None
+        return (
+            f"is read as heights above ground, but {evidence}. If z is elevation, set read.normalized=false."
+        )
+
+    def missing_ground(self) -> str | None:
+        if self.cloud.normalized or not self.shows_form or self.has_ground:
+            return None
+        return (
+            f"seems to have no ground: its lowest points cover {self.underside.cover:.0%} of its extent, and "
+            f"bend by {self.underside.roughness:.0%} of the distance between them. Heights will count from "
+            "those points. If z is height above ground, set read.normalized=true; if not, export it with its ground."
+        )
+
+    def _ground_off_zero_m(self) -> float:
+        # A thin slice or a low cut has a smooth underside too, but a level one.
+        floor_m = self.underside.floor_m
+        if not self.has_ground or np.ptp(np.percentile(floor_m, [10, 90])) < _MAX_NORMALIZED_GROUND_M:
+            return 0.0
+        return float(np.percentile(np.abs(floor_m), 75)) if self.underside.is_ground else 0.0
+
+    def _lying_down(self) -> str | None:
+        turned = self.xyz[:, [0, 2, 1]] * ([1, -1, 1] if self.other_axis == "y" else [1, 1, -1])
+        other, (wide_m, deep_m, tall_m) = underside(turned), np.ptp(self.xyz, axis=0)
+        if self.has_ground or tall_m < 0.1 * min(wide_m, deep_m):
+            return None
+        if other.is_ground and other.cover > 0.7 and self.underside.roughness > 4 * other.roughness:
+            return f"ground covers {other.cover:.0%} of its extent at low {self.other_axis}, and there is none below"
+        if self.underside.cover > 0.45 and tall_m < 0.6 * min(wide_m, deep_m):
+            return None  # a stand without its ground, whose corner may be as narrow as a stem
+        upright, stem, base = foot(self.xyz, 0.12), foot(turned, 0.12), foot(turned, 0.03)
+        slender = stem.radius < 0.05 and stem.lean_deg < 30 and upright.radius > 2.5 * stem.radius
+        # A crown may hang so low that only the base of its trunk shows.
+        centred = base.radius < 0.05 and base.offset < 0.15 and upright.radius > 0.05
+        if not (slender and stem.offset < 1) and not centred:
+            return None
+        width = 2 * (stem if slender else base).radius
+        return f"it stands on a stem at low {self.other_axis}, {width:.0%} as wide as it is tall"

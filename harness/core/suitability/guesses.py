@@ -1,0 +1,113 @@
+"""Works out the reading options that a cloud seems to need, and the tasks that it suits."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ....datasets import PointCloud
+from .diagnoses import Diagnosis
+from .form import smooth_patch_width_m
+
+_TALLEST_TREE_M = 130.0
+_TALLEST_GRASS_M = 8.0
+_BREAST_HEIGHT_M = 1.3
+# No plant has smooth surfaces this wide all over.
+_WIDEST_PATCH_M = 1.0
+_MAX_OPEN_COVER = 0.6
+# Scans from the air seldom pass this, and scans from the ground seldom fall below it.
+_MIN_TERRESTRIAL_POINTS_PER_M2 = 400
+
+
+def mended(diagnosis: Diagnosis) -> tuple[Diagnosis, dict[str, Any], list[str]]:
+    """The cloud as it should be read, the options that read it so, and the reasons for them."""
+    options: dict[str, Any] = {}
+    reasons = []
+    for key, finder in (("up", _up), ("units", _units), ("normalized", _normalized)):
+        if found := finder(diagnosis):
+            options[key] = found[0]
+            reasons.append(found[1])
+            diagnosis = Diagnosis(_read_again(diagnosis.cloud, {key: found[0]}))
+    return diagnosis, options, reasons
+
+
+def suited_tasks(diagnosis: Diagnosis, points_per_m2: float) -> tuple[str, ...]:
+    if not diagnosis.shows_form:
+        return ()
+    width_m, depth_m, height_m = np.ptp(diagnosis.xyz, axis=0)
+    across_m = max(width_m, depth_m)
+    if diagnosis.cloud.normalized and _is_stem_section(diagnosis):
+        return ("inventory",)
+    if height_m < _BREAST_HEIGHT_M and height_m < 0.15 * min(width_m, depth_m):
+        return ()  # a slice, or bare ground
+    if diagnosis.has_ground or across_m > max(1.4 * height_m, 15):
+        return ("inventory",) if points_per_m2 >= _MIN_TERRESTRIAL_POINTS_PER_M2 else ("crowns",)
+    may_be_grass = height_m < _TALLEST_GRASS_M and across_m < 2.5
+    return ("leaf_wood", "skeleton", "stalk_leaf") if may_be_grass else ("leaf_wood", "skeleton")
+
+
+def _up(diagnosis: Diagnosis) -> tuple[str, str] | None:
+    finding = diagnosis.wrong_axis()
+    return (diagnosis.other_axis, finding) if finding else None
+
+
+def _units(diagnosis: Diagnosis) -> tuple[str, str] | None:
+    frame = diagnosis.cloud.frame
+    if frame.units != "m" or frame.crs_wkt or not diagnosis.shows_form:
+        return None
+    z = diagnosis.xyz[:, 2]
+    base = diagnosis.underside.floor_m if diagnosis.has_ground else np.percentile(z, 1)
+    height_m = np.percentile(z - base, 99)
+    if height_m > _TALLEST_TREE_M:
+        evidence = f"it would be {height_m:,.0f} m tall"
+    elif _is_open(diagnosis) and (patch_m := smooth_patch_width_m(diagnosis.xyz)) > _WIDEST_PATCH_M:
+        evidence = (
+            f"it would be {height_m:,.0f} m tall, and made of smooth surfaces over {patch_m:.1f} m wide"
+        )
+    else:
+        return None
+    return "mm", (
+        f"seems not to be in metres: {evidence}. It is {height_m / 1000:.2g} m tall with read.units=mm, "
+        f"and {height_m / 100:.2g} m with read.units=cm."
+    )
+
+
+def _is_open(diagnosis: Diagnosis) -> bool:
+    """Like a plant of a few leaves. Ground and full crowns have wide smooth surfaces in a sparse scan too."""
+    return not diagnosis.has_ground and diagnosis.underside.cover < _MAX_OPEN_COVER
+
+
+def _normalized(diagnosis: Diagnosis) -> tuple[bool, str] | None:
+    if finding := diagnosis.elevation_as_height():
+        return False, finding
+    if diagnosis.cloud.normalized or diagnosis.has_ground or not _is_stem_section(diagnosis):
+        return None
+    low_m, high_m = _z_range_m(diagnosis)
+    return True, (
+        f"has no ground, and runs from z = {low_m:.2f} to {high_m:.2f} m, like a stem cut round breast height. "
+        "If so, set read.normalized=true."
+    )
+
+
+def _is_stem_section(diagnosis: Diagnosis) -> bool:
+    low_m, high_m = _z_range_m(diagnosis)
+    return 0.5 < low_m < _BREAST_HEIGHT_M < high_m < 2.5
+
+
+def _z_range_m(diagnosis: Diagnosis) -> tuple[float, float]:
+    z = diagnosis.xyz[:, 2] + diagnosis.cloud.frame.origin_m[2]
+    return float(z.min()), float(z.max())
+
+
+def _read_again(cloud: PointCloud, changes: dict[str, Any]) -> PointCloud:
+    frame = cloud.frame
+    options: dict[str, Any] = {
+        "units": frame.units,
+        "up": frame.up,
+        "normalized": cloud.normalized,
+        **changes,
+    }
+    again = PointCloud.from_coordinates(
+        frame.to_source(cloud.xyz), vertical_units=frame.vertical_units, crs_wkt=frame.crs_wkt, **options
+    )
+    return replace(again, fields=cloud.fields)

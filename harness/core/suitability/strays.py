@@ -1,0 +1,37 @@
+"""Finds points that lie far from all the rest, such as echoes from the sky."""
+
+import numpy as np
+
+from ....datasets.arrays import Bools, Floats
+
+# No more than this share of the points, at either end of an axis, counts as stray.
+_MAX_SHARE = 0.005
+# No tree has a bare trunk this long, however wide its tile.
+_MAX_VERTICAL_GAP_M = 100.0
+
+
+def far_outliers(xyz: Floats) -> Bools:
+    """The few points beyond a gap, along x, y or z, that is wider than the rest of the cloud is large."""
+    far = np.zeros(len(xyz), dtype=bool)
+    tail = int(len(xyz) * _MAX_SHARE)
+    if not tail:
+        return far
+    ends = [_ends(values, tail) for values in xyz.T]
+    size_m = max(highest[0] - lowest[0] for lowest, highest in ends)
+    if not size_m:
+        return far
+    gaps_m = (size_m, size_m, min(size_m, _MAX_VERTICAL_GAP_M))
+    for values, (lowest, highest), gap_m in zip(xyz.T, ends, gaps_m, strict=True):
+        far |= (values < _last_before_gap(lowest, gap_m)) | (values > _last_before_gap(highest, gap_m))
+    return far
+
+
+def _ends(values: Floats, tail: int) -> tuple[Floats, Floats]:
+    """The lowest and the highest values, each from the inside outwards."""
+    parted = np.partition(values, [tail, len(values) - 1 - tail])
+    return np.sort(parted[: tail + 1])[::-1], np.sort(parted[-tail - 1 :])
+
+
+def _last_before_gap(outwards: Floats, gap_m: float) -> float:
+    gaps = np.flatnonzero(np.abs(np.diff(outwards)) > gap_m)
+    return float(outwards[gaps[0] if len(gaps) else -1])

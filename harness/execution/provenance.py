@@ -1,0 +1,92 @@
+"""Which code, libraries and data produced a result."""
+
+import contextlib
+import functools
+import hashlib
+import os
+import platform
+import subprocess
+from importlib import metadata
+from pathlib import Path
+
+from ...datasets import Dataset
+from ...datasets.samples.dataset import digest_of
+
+UNREADABLE = "unreadable"
+
+_LIBRARIES = (
+    "scikit-image",
+    "shapely",
+    "cloth-simulation-filter",
+    "numpy",
+    "scipy",
+    "torch",
+    "numba",
+    "scikit-learn",
+    "laspy",
+    "pandas",
+    "hydra-core",
+    "mlflow",
+)
+_SOURCE_ROOT = Path(__file__).resolve().parents[2]
+
+
+@functools.cache
+def versions() -> dict[str, str]:
+    found = {"treebench": metadata.version("treebench"), "source_digest": source_digest(), **_git_commit()}
+    for library in _LIBRARIES:
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            found[library] = metadata.version(library)
+    machine = f"{platform.platform()}, {os.cpu_count()} cores"
+    return {**found, "python": platform.python_version(), "machine": machine}
+
+
+def code_digest() -> str:
+    """Changes with treebench's source and with the libraries that it computes with."""
+    return digest_of(
+        {name: version for name, version in versions().items() if name not in ("commit", "machine")}
+    )
+
+
+@functools.cache
+def source_digest() -> str:
+    """Identifies the code also where there is no commit, or the checkout has changes."""
+    digest = hashlib.sha256()
+    for package in ("conf", "datasets", "harness", "methods"):
+        for path in sorted((_SOURCE_ROOT / package).rglob("*")):
+            if path.is_file() and "__pycache__" not in path.parts:
+                digest.update(path.relative_to(_SOURCE_ROOT).as_posix().encode() + path.read_bytes())
+    return digest.hexdigest()
+
+
+def _git_commit() -> dict[str, str]:
+    if not (_SOURCE_ROOT / ".git").exists():
+        return {}
+    command = [
+        "git",
+        "-C",
+        str(_SOURCE_ROOT),
+        "describe",
+        "--always",
+        "--dirty",
+        "--abbrev=40",
+        "--exclude=*",
+    ]
+    try:
+        return {"commit": subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()}
+    except (OSError, subprocess.CalledProcessError):
+        return {}
+
+
+def sample_digests(dataset: Dataset) -> list[str]:
+    digests = []
+    for index in range(len(dataset)):
+        try:
+            digests.append(dataset.sample_digest(index))
+        except Exception:  # the run records the reason, when it tries the sample
+            digests.append(UNREADABLE)
+    return digests
+
+
+def dataset_digest(dataset: Dataset) -> str:
+    return digest_of(sorted(zip(dataset.names, dataset.groups, sample_digests(dataset), strict=True)))

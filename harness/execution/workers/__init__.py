@@ -1,0 +1,1 @@
+"""Runs calls in this process, in others, or on a cluster."""

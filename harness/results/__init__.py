@@ -1,0 +1,1 @@
+"""Run folders, tracking, leaderboards, statistics and the report."""

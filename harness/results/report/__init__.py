@@ -1,0 +1,1 @@
+"""One HTML file, and the leaderboards for a paper."""

@@ -1,0 +1,1 @@
+"""Leaf or wood, and stalk or leaf."""

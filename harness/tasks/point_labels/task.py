@@ -1,0 +1,88 @@
+"""Tasks that give each point one of two classes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from ....datasets import InputError, PointCloud, PointLabels, Sample
+from ....datasets.formats.exports.laz import write_scan
+from ....datasets.formats.reading import Scan
+from ....datasets.types.results import CLASSES_OF_TASK, UNLABELLED
+from ..task import Task, with_suffix
+from .confusion import confusion_counts, confusion_metrics
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ..layers import Panels
+
+
+@dataclass(frozen=True, kw_only=True)
+class PointLabelTask(Task):
+    result_type = PointLabels
+    classes: ClassVar[tuple[str, str]]
+
+    def count(self, prediction: PointLabels | None, sample: Sample) -> dict[str, float]:
+        if not isinstance(sample.reference, PointLabels):
+            raise InputError(
+                f"The reference is a {type(sample.reference).__name__}; this task needs PointLabels."
+            )
+        truth = sample.reference.labels
+        predicted = 1 - truth if prediction is None else prediction.labels
+        scored = truth != UNLABELLED
+        return confusion_counts(predicted[scored], truth[scored], self.classes)
+
+    def metrics(self, counts: Mapping[str, float]) -> dict[str, float]:
+        return confusion_metrics(counts, self.classes)
+
+    def check(self, result: object, point_count: int) -> None:
+        super().check(result, point_count)
+        if isinstance(result, PointLabels) and (result.labels == UNLABELLED).any():
+            raise InputError("predict left points unlabelled (-1); give each point 1 or 0.")
+
+    def draw(
+        self, cloud: PointCloud, result: PointLabels, reference: PointLabels | None, title: str
+    ) -> "Figure":
+        from .picture import draw_labels
+
+        return draw_labels(
+            cloud.xyz, result.labels, reference.labels if reference else None, self.classes, title
+        )
+
+    def view(self, cloud: PointCloud, result: PointLabels, reference: PointLabels) -> "Panels":
+        from ..layers import label_panels
+
+        return label_panels(cloud.xyz, result.labels, reference.labels, self.classes)
+
+    def export(self, scan: Scan, result: PointLabels, stem: Path) -> list[Path]:
+        path = with_suffix(stem, ".laz")
+        write_scan(path, scan, {self.classes[1]: result.labels.astype(np.uint8)})
+        return [path]
+
+    def describe(self, result: PointLabels) -> str:
+        return f"{result.labels.mean():.1%} {self.classes[1]}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeafWood(PointLabelTask):
+    classes = CLASSES_OF_TASK["leaf_wood"]
+    headline = ("mean_iou", "accuracy", "kappa", "wood_f1", "leaf_f1")
+
+
+@dataclass(frozen=True, kw_only=True)
+class StalkLeaf(PointLabelTask):
+    classes = CLASSES_OF_TASK["stalk_leaf"]
+    headline = ("kappa", "accuracy", "stalk_producers_accuracy", "stalk_users_accuracy", "mean_iou")
+    subject = "grass plant"
+    max_height_m = 10.0
+
+    def metrics(self, counts: Mapping[str, float]) -> dict[str, float]:
+        """Adds recall and precision under the names that remote sensing gives them."""
+        scores = super().metrics(counts)
+        for name in self.classes[::-1]:
+            scores[f"{name}_producers_accuracy"] = scores[f"{name}_recall"]
+            scores[f"{name}_users_accuracy"] = scores[f"{name}_precision"]
+        return scores

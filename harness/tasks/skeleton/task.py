@@ -1,0 +1,96 @@
+"""The task of tracing the branches of one tree."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from pydantic import PositiveFloat
+
+from ....datasets import InputError, PointCloud, Result, Sample, Skeleton
+from ....datasets.formats.exports.skeleton import write_branch_table, write_edge_ply, write_node_table
+from ....datasets.formats.reading import Scan
+from ....datasets.types.branches import branches_of
+from ..ratios import ratio
+from ..task import Task, with_suffix
+from .branch_matching import branch_counts, branch_metrics
+from .centrelines import centreline_counts, centreline_metrics
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ..layers import Panels
+
+_EMPTY = Skeleton(np.empty((0, 3)), np.empty(0, np.int64), np.empty(0), np.empty(0, np.int64))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Skeletons(Task):
+    """Scores where the centrelines run, and which branches and forks they form.
+
+    Attributes:
+        distance_m: A centreline this near the other skeleton is right.
+        match_distance_m: Branches and forks this near each other may be the same one.
+    """
+
+    result_type = Skeleton
+    output_suffixes = (".skeleton.csv", ".branches.csv", ".skeleton.ply")
+    headline = ("f1", "pooled_branch_precision", "pooled_branch_recall", "pooled_angle_rmse_deg", "pieces")
+
+    distance_m: PositiveFloat = 0.02
+    match_distance_m: PositiveFloat = 0.1
+
+    def protocol(self, reference: Result) -> str:
+        _as_skeleton(reference)
+        return (
+            f"centreline within {self.distance_m:g} m; forks, and over half of both branches, "
+            f"within {self.match_distance_m:g} m, one to one"
+        )
+
+    def count(self, prediction: Skeleton | None, sample: Sample) -> dict[str, float]:
+        found, true = branches_of(prediction or _EMPTY), branches_of(_as_skeleton(sample.reference))
+        return {
+            **centreline_counts(found, true, self.distance_m),
+            **branch_counts(found, true, self.match_distance_m),
+            "pieces": float((found.parent < 0).sum()),
+            "skeletons": float(len(found) > 0),
+        }
+
+    def metrics(self, counts: Mapping[str, float]) -> dict[str, float]:
+        pieces = ratio(counts["pieces"], counts["skeletons"])
+        return centreline_metrics(counts) | branch_metrics(counts) | {"pieces": pieces}
+
+    def check(self, result: object, point_count: int) -> None:
+        super().check(result, point_count)
+        assert isinstance(result, Skeleton)
+        if not np.isfinite(result.xyz).all() or (result.order < 0).any():
+            raise InputError("predict must give each node a finite position, and an order from 0 up.")
+
+    def draw(self, cloud: PointCloud, result: Skeleton, reference: Skeleton | None, title: str) -> "Figure":
+        from .picture import draw_skeleton
+
+        return draw_skeleton(cloud.xyz, result, reference, self.distance_m, title)
+
+    def view(self, cloud: PointCloud, result: Skeleton, reference: Skeleton) -> "Panels":
+        from ..layers import skeleton_panels
+
+        return skeleton_panels(cloud.xyz, result, reference, self.distance_m)
+
+    def export(self, scan: Scan, result: Skeleton, stem: Path) -> list[Path]:
+        paths = [with_suffix(stem, suffix) for suffix in self.output_suffixes]
+        for write, path in zip((write_node_table, write_branch_table, write_edge_ply), paths, strict=True):
+            write(path, result, scan.cloud.frame)
+        return paths
+
+    def describe(self, result: Skeleton) -> str:
+        branches = branches_of(result)
+        count, pieces = len(branches), int((branches.parent < 0).sum())
+        words = f"{count:,} {'branch' if count == 1 else 'branches'}, {branches.length_m.sum():,.1f} m in all"
+        return words + (f", in {pieces:,} pieces" if pieces > 1 else "")
+
+
+def _as_skeleton(reference: Result) -> Skeleton:
+    if not isinstance(reference, Skeleton):
+        raise InputError(f"The reference is a {type(reference).__name__}; this task needs a Skeleton.")
+    return reference

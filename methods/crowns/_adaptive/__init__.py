@@ -1,5 +1,0 @@
-"""Mean shift at a scale that is read from the canopy."""
-
-from ._method import AdaptiveCrowns
-
-__all__ = ["AdaptiveCrowns"]

@@ -1,5 +1,0 @@
-"""Multi-scale mean shift, and its single-scale baseline."""
-
-from ._methods import Li2021, MeanShift
-
-__all__ = ["Li2021", "MeanShift"]

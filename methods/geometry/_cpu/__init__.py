@@ -1,5 +1,0 @@
-"""The compiled, multi-threaded CPU back end."""
-
-from ._search import CpuBackend, axes_of_covariance
-
-__all__ = ["CpuBackend", "axes_of_covariance"]

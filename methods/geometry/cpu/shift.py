@@ -1,0 +1,54 @@
+"""One step of mean shift, compiled."""
+
+import math
+
+import numpy as np
+from numba import njit, prange
+
+from ....datasets.arrays import Floats, Ints
+
+_SERIES = tuple(math.exp(-0.25) * (-0.5) ** power / math.factorial(power) for power in range(10, -1, -1))
+
+
+class CpuShift:
+    def __init__(self, points: Floats, radius_m: float, height_m: float) -> None:
+        self._axes, self._radius_m, self._height_m = np.ascontiguousarray(points.T), radius_m, height_m
+
+    def __call__(self, seeds: Floats, starts: Ints, stops: Ints) -> Floats:
+        shifts: Floats = _shifts(self._axes, seeds, starts, stops, self._radius_m, self._height_m)
+        return shifts
+
+
+@njit(cache=True, fastmath={"contract"})
+def _gaussian(squared: float) -> float:
+    """exp(-squared / 2) to 1e-13 from 0 to 1. A series runs in vector registers, which ``exp`` does not."""
+    total = 0.0
+    for coefficient in _SERIES:
+        total = total * (squared - 0.5) + coefficient
+    return total
+
+
+@njit(cache=True, parallel=True, fastmath={"reassoc", "contract", "nsz"})
+def _shifts(
+    axes: Floats, seeds: Floats, starts: Ints, stops: Ints, radius_m: float, height_m: float
+) -> Floats:
+    shifts = np.empty(seeds.shape)
+    per_area, per_half_window = 1 / radius_m**2, 8 / (3 * height_m)
+    for seed in prange(len(seeds)):
+        total = x = y = z = 0.0
+        seed_x, seed_y, seed_z = seeds[seed, 0], seeds[seed, 1], seeds[seed, 2]
+        for row in range(starts.shape[1]):
+            # Unsigned indices need no test for negative ones.
+            for point in range(np.uint64(starts[seed, row]), np.uint64(stops[seed, row])):
+                dx, dy, dz = axes[0, point] - seed_x, axes[1, point] - seed_y, axes[2, point] - seed_z
+                across = (dx * dx + dy * dy) * per_area
+                vertical = 1 - ((dz - height_m / 8) * per_half_window) ** 2
+                weight = _gaussian(across) * vertical
+                weight = weight if (across <= 1) & (vertical > 0) else 0.0
+                total += weight
+                x += weight * dx
+                y += weight * dy
+                z += weight * dz
+        scale = 1 / total if total > 0 else 0.0
+        shifts[seed, 0], shifts[seed, 1], shifts[seed, 2] = x * scale, y * scale, z * scale
+    return shifts

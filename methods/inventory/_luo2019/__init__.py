@@ -1,5 +1,0 @@
-"""Plot inventory after Luo et al. 2019."""
-
-from ._method import Luo2019
-
-__all__ = ["Luo2019"]

@@ -1,0 +1,95 @@
+"""The steps of stem tracking, and its result."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from pydantic import NonNegativeFloat, NonNegativeInt
+
+from ....datasets import PointCloud, Terrain, Trees
+from ....datasets.arrays import Floats, Ints
+from ....datasets.types.trees import STEM_CURVE_COLUMNS
+from ...method import Method
+from ..footing import Footing, footing_of
+from .background import meanwhile
+from .crowns import assign_points, canopy_of
+from .scan import Scan
+from .search import Search
+from .sections import measure_sections
+from .seeds import Upright, bark_noise_m, find_seeds, upright_surfaces
+from .stems import Stem, measure_stems, root_tracks
+from .tracking import follow_stems
+
+_COLUMNS = ("x", "y", "z", "dbh_m", "height_m", "quality", "arc_covered", "residual_m", "slices_kept")
+
+
+@dataclass(frozen=True, kw_only=True)
+class StemTracking(Method):
+    """Follows each stem up and down as a chain of short cylinders, then grows the crowns from the stems.
+
+    Its tolerances come from the noise and spacing that it measures on the bark.
+
+    Attributes:
+        min_dbh_m: Thinner stems are left out of the table, and their points belong to no tree.
+        seed: Fixes the random circle fits to stem sections and twin stems.
+    """
+
+    min_dbh_m: NonNegativeFloat = 0.04
+    seed: NonNegativeInt = 0
+    device: str = "auto"
+
+    _needs_warm_up: ClassVar[bool] = True
+
+    def predict(self, cloud: PointCloud) -> Trees:
+        footing = footing_of(cloud, device=self.device)
+        standing = footing.is_vegetation
+        xyz, heights_m = cloud.xyz.compress(standing, axis=0), footing.heights_m[standing]
+        tree_id = np.zeros(len(cloud), dtype=np.int32)
+        if not len(xyz):
+            return self._trees([], tree_id, np.empty(0), footing.terrain)
+        if footing.is_section:
+            stems, tree_id[standing] = measure_sections(xyz, footing.level_z, self.seed)
+            return self._trees(stems, tree_id, np.full(len(stems), np.nan), None)
+        upright = upright_surfaces(xyz, heights_m, self.device)
+        with meanwhile(lambda: canopy_of(xyz, self.device)) as canopy:
+            stems = self._find_stems(xyz, upright, footing)
+        if stems:
+            tree_id[standing] = assign_points(canopy(), stems)
+        tops_z = np.full(len(stems) + 1, np.nan)
+        np.fmax.at(tops_z, tree_id, cloud.xyz[:, 2])
+        return self._trees(stems, tree_id, tops_z[1:], footing.terrain)
+
+    def _find_stems(self, xyz: Floats, upright: Upright, footing: Footing) -> list[Stem]:
+        seeds = find_seeds(upright, self.seed)
+        search = Search(xyz)
+        scan = Scan(search, footing, bark_noise_m(seeds, xyz, search), upright.spacing_m)
+        stems = root_tracks(scan, follow_stems(scan, seeds))
+        measure_stems(scan, stems, upright.xyz, self.seed)
+        return stems
+
+    def _trees(self, stems: list[Stem], tree_id: Ints, tops_z: Floats, terrain: Terrain | None) -> Trees:
+        import pandas as pd
+
+        rows: list[tuple[object, ...]] = []
+        curves: list[tuple[float, ...]] = []
+        numbers = np.zeros(len(stems) + 1, dtype=np.int32)
+        for index, stem in enumerate(stems):
+            ring, foot_z = stem.breast, stem.foot[2]
+            if 2 * ring.radius_m < self.min_dbh_m:
+                continue
+            numbers[index + 1] = number = len(rows) + 1
+            measures = (stem.dbh_m, tops_z[index] - foot_z, stem.quality)
+            rows.append((number, *stem.foot, *measures, ring.arc, ring.residual_m, stem.slices_kept))
+            if np.isfinite(stem.dbh_m) or len(stem.track.rings) > 1:
+                curves += [
+                    (number, *r.centre, r.centre[2] - foot_z, 2 * r.radius_m) for r in stem.track.rings
+                ]
+        types = dict.fromkeys(_COLUMNS, "float64") | {"quality": "str", "slices_kept": "int64"}
+        return Trees(
+            pd.DataFrame(rows, columns=["tree_id", *_COLUMNS]).astype(types),
+            tree_id=numbers[tree_id],
+            terrain=terrain,
+            stem_curves=pd.DataFrame(curves, columns=list(STEM_CURVE_COLUMNS), dtype=float).astype(
+                {"tree_id": "int32"}
+            ),
+        )

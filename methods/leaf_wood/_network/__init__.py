@@ -1,5 +1,0 @@
-"""A small edge-convolution network. Only ``_layers`` and ``_learning`` import torch."""
-
-from ._method import PointNetwork
-
-__all__ = ["PointNetwork"]

@@ -1,0 +1,49 @@
+"""What the first stage thinks of a point's surroundings, from its neighbours to the whole tree."""
+
+import numpy as np
+
+from ....datasets.arrays import Floats
+from ...geometry import nearest_neighbours
+from ..point_features import Description
+from ..working_cloud import mean_by
+
+_COARSE_NEIGHBOURS = 10
+# The nodes with the shortest subtrees, which are foliage if the tree has any.
+_TIP_SHARE = 0.5
+
+CONTEXT = (
+    "wood",
+    "wood_nearest5",
+    "wood_nearest16",
+    "wood_two_steps",
+    "wood_least",
+    "wood_most",
+    "wood_behind",
+    "wood_beyond",
+    *(f"wood_{where}_coarse{level}" for level in range(3) for where in ("in", "around")),
+    "wood_at_tips",
+    "wood_at_leafiest",
+)
+
+
+def with_context(tree: Description, wood: Floats) -> Floats:
+    """The tree's features, followed by the CONTEXT of each node's probability of being ``wood``."""
+    cloud, paths = tree.cloud, tree.paths
+    near = cloud.around(wood)
+    closest = wood[np.ascontiguousarray(cloud.neighbours[:, :8].T)]
+    columns = [
+        wood,
+        cloud.around(wood, 5),
+        near,
+        cloud.around(near),
+        closest.min(axis=0),
+        closest.max(axis=0),
+    ]
+    columns += [paths.behind(wood), paths.beyond(wood)]
+    for points, rows in cloud.coarse:
+        in_voxel = mean_by(rows, wood)
+        voxels, _ = nearest_neighbours(points, _COARSE_NEIGHBOURS, device=cloud.device)
+        columns += [in_voxel[rows], in_voxel[voxels].mean(axis=1)[rows]]
+    at_tips = wood[paths.depths <= np.quantile(paths.depths, _TIP_SHARE)].mean()
+    columns += [np.full(len(wood), overall) for overall in (at_tips, np.quantile(near, 0.15))]
+    return np.hstack([tree.features, np.array(columns, dtype=np.float32).T])

@@ -1,0 +1,82 @@
+"""The method: its parameters and its steps."""
+
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, ClassVar, Self
+
+import numpy as np
+from pydantic import Field, NonNegativeInt, PositiveInt
+
+from ....datasets import PointCloud, PointLabels, Sample
+from ....datasets.parameters import Fraction
+from ....datasets.types.results import UNLABELLED
+from ...method import Method
+from ...model import Model, shipped_model
+from ...point_labels.training import reference_labels
+from ..point_features import describe
+from ..working_cloud import WORKING_POINTS
+from .stages import INPUTS, KIND, Lesson, fit_stages, wood_probability
+
+
+@dataclass(frozen=True, kw_only=True)
+class PathForest(Method):
+    """Boosted trees on local shape and shortest paths, then again on what they found around each point.
+
+    Attributes:
+        wood_threshold: The probability above which a point is wood.
+        working_points: A larger cloud is thinned to about this many voxels, whose points share a label.
+        trees: Boosted trees in each stage, for training.
+        training_points: Labelled points to learn from, drawn in equal numbers from each sample.
+        seed: Fixes that draw and the trees.
+        model: From ``treebench train``. None is the shipped one, which learned from simulated trees and
+            ``heidelberg_sparse``.
+    """
+
+    wood_threshold: Fraction = 0.5
+    working_points: Annotated[int, Field(ge=1000)] = WORKING_POINTS
+    trees: PositiveInt = 100
+    training_points: PositiveInt = 180_000
+    seed: NonNegativeInt = 0
+    device: str = "auto"
+    model: Model | None = None
+
+    _needs_warm_up: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.model is not None:
+            self.model._require(KIND, INPUTS)
+
+    @property
+    def is_fitted(self) -> bool:
+        return True
+
+    @property
+    def training_groups(self) -> tuple[str, ...]:
+        return (self.model or _shipped()).training_groups
+
+    def predict(self, cloud: PointCloud) -> PointLabels:
+        tree = describe(cloud.xyz, self.working_points, self.device)
+        is_wood = wood_probability(self.model or _shipped(), tree) > self.wood_threshold
+        return PointLabels(is_wood[tree.cloud.node_of_point])
+
+    def fit(self, samples: Sequence[Sample]) -> Self:
+        """A copy that has learned from ``samples`` alone. Points labelled -1 serve only as neighbours."""
+        return replace(self, model=fit_stages(lambda: self._lessons(samples), self.trees, self.seed))
+
+    def _lessons(self, samples: Sequence[Sample]) -> Iterator[Lesson]:
+        rng = np.random.default_rng(self.seed)
+        for sample in samples:
+            reference = reference_labels(sample)
+            labelled = np.flatnonzero(reference != UNLABELLED)
+            if len(labelled):
+                share = -(-self.training_points // len(samples))
+                rows = rng.choice(labelled, min(share, len(labelled)), replace=False)
+                tree = describe(sample.cloud.xyz, self.working_points, self.device)
+                yield tree, sample.group, tree.cloud.node_of_point[rows], reference[rows]
+
+
+@functools.cache
+def _shipped() -> Model:
+    return shipped_model(__package__, "model.npz")

@@ -1,0 +1,114 @@
+"""Describes each point of a tree by its local shape and its place among the shortest paths.
+
+No feature has a unit: lengths are divided by the point spacing or by the size of the tree.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...datasets.arrays import Floats
+from ..geometry import LocalShape, local_shape
+from .path_features import PATH_FEATURES, Paths, path_features
+from .working_cloud import NEIGHBOURS, WORKING_POINTS, WorkingCloud
+
+_NEAREST = (7, 16, 40)
+_SCALES = (*(f"nearest{k}" for k in _NEAREST), "coarse0", "coarse1", "coarse2")
+_SHAPE = ("linearity", "sphericity", "verticality", "direction_z", "along_path", "across_path", "extent")
+
+FEATURES = (
+    *(f"{scale}_{name}" for scale in _SCALES for name in _SHAPE),
+    *PATH_FEATURES,
+    "normals_agree",
+    "directions_agree",
+    "off_plane",
+    "off_axis",
+    "mean_linearity",
+    "mean_sphericity",
+    "thickness",
+    "reach",
+    "reach_in_spacings",
+    "reach_to_neighbours",
+    "crowding",
+    "height",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Description:
+    """``features`` has a row for each node of ``cloud``, and the columns FEATURES."""
+
+    cloud: WorkingCloud
+    paths: Paths
+    features: Floats
+
+
+def point_features(xyz: Floats, *, device: str) -> Floats:
+    """(n, len(FEATURES)) finite float32. Many are skewed: rank or log them for a network."""
+    tree = describe(xyz, WORKING_POINTS, device)
+    return tree.features[tree.cloud.node_of_point]
+
+
+def describe(xyz: Floats, most_nodes: int, device: str) -> Description:
+    cloud = WorkingCloud.of(xyz, most_nodes, device)
+    dense = Paths.of(cloud, power=3)
+    along_paths, heading = path_features(cloud, Paths.of(cloud, power=1), dense)
+    fine = [local_shape(cloud.nodes, k=k, device=device) for k in _NEAREST]
+    columns = []
+    for shape in (*fine, *_coarse_shapes(cloud)):
+        columns += _shape_features(shape, heading, cloud)
+    columns += [*along_paths, *_agreement(cloud, fine[1]), *_density_and_height(cloud)]
+    return Description(cloud, dense, np.array(columns, dtype=np.float32).T.copy())
+
+
+def _coarse_shapes(cloud: WorkingCloud) -> list[LocalShape]:
+    shapes = []
+    for points, rows in cloud.coarse:
+        shape = local_shape(points, k=NEIGHBOURS, device=cloud.device)
+        shapes.append(LocalShape(shape.eigenvalues[rows], shape.normals[rows], shape.directions[rows]))
+    return shapes
+
+
+def _shape_features(shape: LocalShape, heading: Floats, cloud: WorkingCloud) -> list[Floats]:
+    return [
+        shape.linearity,
+        shape.sphericity,
+        shape.verticality,
+        shape.directions[:, 2],
+        _alignment(shape.directions, heading),
+        _alignment(shape.normals, heading),
+        np.sqrt(shape.eigenvalues[:, 0]) / cloud.reach_m,
+    ]
+
+
+def _agreement(cloud: WorkingCloud, shape: LocalShape) -> list[Floats]:
+    """How well a node fits the shape around it, and how well its neighbours' shapes agree."""
+    others = cloud.neighbours[:, 1::2].T
+    offset = cloud.nodes - cloud.nodes[cloud.neighbours].mean(axis=1)
+    offset /= cloud.reach_m[:, None]
+    return [
+        *(
+            np.mean([_alignment(axes, axes[other]) for other in others], axis=0)
+            for axes in (shape.normals, shape.directions)
+        ),
+        _alignment(offset, shape.normals),
+        np.linalg.norm(np.cross(offset, shape.directions), axis=1),
+        cloud.around(shape.linearity),
+        cloud.around(shape.sphericity),
+        np.sqrt(shape.eigenvalues[:, 2]) / cloud.size_m,
+    ]
+
+
+def _density_and_height(cloud: WorkingCloud) -> list[Floats]:
+    return [
+        cloud.reach_m / cloud.size_m,
+        cloud.reach_m / cloud.spacing_m,
+        cloud.reach_m / cloud.around(cloud.reach_m),
+        cloud.distances_m[:, 4] / cloud.reach_m,
+        (cloud.nodes[:, 2] - cloud.nodes[cloud.root, 2]) / cloud.size_m,
+    ]
+
+
+def _alignment(first: Floats, second: Floats) -> Floats:
+    alignment: Floats = np.abs(np.einsum("ij,ij->i", first, second))
+    return alignment

@@ -1,0 +1,106 @@
+"""A tree at the resolution at which it is described, with the neighbours that all features share."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ...datasets import UnsuitableCloudError
+from ...datasets.arrays import Floats, Ints
+from ..geometry import nearest_neighbours, point_spacing_m, voxel_thin
+from ..geometry.graphs import bridge_components, graph_from_neighbours
+from .paths import lowest_sound_point
+
+WORKING_POINTS = 120_000
+NEIGHBOURS = 16
+
+_GRAPH_NEIGHBOURS = 8
+_KEPT_EDGE_SHARE = 0.99
+_COARSE_SPACINGS = (3, 8, 20)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class WorkingCloud:
+    """The centroids of occupied voxels, called nodes.
+
+    Attributes:
+        node_of_point: For each input point, its row in ``nodes``.
+        neighbours: (m, NEIGHBOURS), each node first.
+        graph: Connected, of edge lengths.
+        root: The node at the foot of the tree.
+        size_m: The tree's largest extent, usually its height, without outliers.
+        coarse: Ever coarser copies, each as its points and the row of every node among them.
+    """
+
+    nodes: Floats
+    node_of_point: Ints
+    neighbours: Ints
+    distances_m: Floats
+    graph: csr_array
+    root: int
+    spacing_m: float
+    size_m: float
+    coarse: tuple[tuple[Floats, Ints], ...]
+    device: str
+
+    @classmethod
+    def of(cls, xyz: Floats, most_nodes: int, device: str) -> Self:
+        nodes, node_of_point = _thinned(xyz, most_nodes, device)
+        if len(nodes) < NEIGHBOURS:
+            raise UnsuitableCloudError(
+                f"Describing a point takes {NEIGHBOURS} separate positions, but the cloud has only "
+                f"{len(nodes)}. Give a scan of a whole tree."
+            )
+        neighbours, distances_m = nearest_neighbours(nodes, NEIGHBOURS, device=device)
+        joined = slice(1, _GRAPH_NEIGHBOURS + 1)
+        longest_m = float(np.quantile(distances_m[:, joined], _KEPT_EDGE_SHARE))
+        graph = graph_from_neighbours(neighbours[:, joined], distances_m[:, joined], longest_m)
+        spacing_m = float(np.median(distances_m[:, 1]))
+        return cls(
+            nodes=nodes,
+            node_of_point=node_of_point,
+            neighbours=neighbours,
+            distances_m=distances_m,
+            graph=bridge_components(graph, nodes),
+            root=lowest_sound_point(graph, nodes),
+            spacing_m=spacing_m,
+            size_m=max(float(np.ptp(np.quantile(nodes, [0.005, 0.995], axis=0), axis=0).max()), spacing_m),
+            coarse=tuple(voxel_thin(nodes, times * spacing_m) for times in _COARSE_SPACINGS),
+            device=device,
+        )
+
+    @property
+    def reach_m(self) -> Floats:
+        """Each node's distance to its farthest listed neighbour: the local unit of length."""
+        return self.distances_m[:, -1]
+
+    def around(self, values: Floats, count: int = NEIGHBOURS) -> Floats:
+        """The mean of a value over each node's ``count`` nearest."""
+        mean: Floats = values.astype(np.float32)[self.neighbours[:, :count]].mean(axis=1)
+        return mean
+
+
+def mean_by(groups: Ints, values: Floats) -> Floats:
+    """The mean value of each group."""
+    mean: Floats = np.bincount(groups, values) / np.maximum(np.bincount(groups), 1)
+    return mean
+
+
+def _thinned(xyz: Floats, most_nodes: int, device: str) -> tuple[Floats, Ints]:
+    """Merges near-duplicates, and as much more as it takes to leave about ``most_nodes``."""
+    if len(xyz) < NEIGHBOURS:
+        return xyz, np.arange(len(xyz))
+    # Rounding removes the last bits, in which the same cloud differs from one frame to another.
+    xyz = (xyz - np.quantile(xyz, 0.5, axis=0, method="lower")).round(6)
+    voxel_m = max(point_spacing_m(xyz, device=device) / 2, 1e-6)
+    if len(xyz) > most_nodes:
+        voxel_m *= (len(xyz) / most_nodes) ** 0.5
+    nodes, node_of_point = voxel_thin(xyz, voxel_m)
+    if len(nodes) <= most_nodes:
+        return nodes, node_of_point
+    count = len(nodes)
+    while count > most_nodes:
+        voxel_m *= 1.05 * (count / most_nodes) ** 0.7
+        count = len(voxel_thin(nodes, voxel_m)[0])
+    return voxel_thin(xyz, voxel_m)

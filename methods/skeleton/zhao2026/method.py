@@ -1,0 +1,104 @@
+"""The parameters and the flow of zhao2026."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, NonNegativeInt, PositiveFloat
+
+from ....datasets import PointCloud, Skeleton, UnsuitableCloudError
+from ....datasets.arrays import Floats
+from ...geometry import point_spacing_m, voxel_thin
+from ..assembly import assemble
+from ..base import SkeletonMethod
+from .bisectors import bisector_centres
+from .layers import cluster_layers, directions_and_radii, separate_trunk
+from .links import bridge_gaps, link_upward
+from .orders import branch_orders, supported_links, turns_deg
+from .trunk import grow_trunk
+
+_VOXELS_PER_EXTENT = 1000
+_CLUSTER_SPACINGS = 5.0
+_LINK_EXTENT_SHARE = 0.08
+
+
+@dataclass(frozen=True, kw_only=True)
+class Zhao2026(SkeletonMethod):
+    """Zhao, Xing and Li 2026, Forest Engineering 42(1), doi:10.7525/j.issn.1006-8023.2026.01.011.
+
+    Departs from the paper: bisectors are sampled, the trunk is exempt from the angle rule, a child is checked
+    against the input and not against a validation scan, gaps are bridged, and nodes get radii. The paper gives
+    no voxel size, cluster distance or link distance. Horizontal layers cannot follow level or hanging branches.
+
+    Attributes:
+        layers: N, the number of equal horizontal layers.
+        sigma_m: Width of the Gaussian that weights the expected points.
+        angle_deg: A turn of this much or more starts a new branch.
+        voxel_m: None takes a thousandth of the tree's greatest extent.
+        cluster_m: Points of a layer this close share a cluster. None takes five point spacings after thinning.
+        link_m: Epsilon, the longest link between nodes. None takes 8 % of the tree's greatest extent.
+        plot: The cloud is a plot with ground. The result then has a root for each tree.
+        seed: Fixes the sample of bisectors.
+    """
+
+    layers: Annotated[int, Field(ge=2, le=10_000)] = 50
+    sigma_m: PositiveFloat = 0.1
+    angle_deg: Annotated[float, Field(gt=0, le=90)] = 65.0
+    voxel_m: PositiveFloat | None = None
+    cluster_m: PositiveFloat | None = None
+    link_m: PositiveFloat | None = None
+    plot: bool = False
+    seed: NonNegativeInt = 0
+
+    def _skeleton_of(self, cloud: PointCloud) -> Skeleton:
+        return self._skeleton_of_plot(cloud) if self.plot else self._skeleton_of_tree(cloud.xyz)
+
+    def _skeleton_of_tree(self, xyz: Floats) -> Skeleton:
+        extent_m = float(np.ptp(xyz, axis=0).max())
+        points = _thinned(xyz, self.voxel_m or extent_m / _VOXELS_PER_EXTENT)
+        cluster_m = self.cluster_m or _CLUSTER_SPACINGS * point_spacing_m(points)
+        clusters = cluster_layers(points, self.layers, cluster_m)
+        clusters = separate_trunk(clusters, grow_trunk(clusters, self.sigma_m, self.seed))
+        centres = bisector_centres(clusters.points[:, :2], clusters.starts, self.sigma_m, self.seed)
+        nodes = np.column_stack([centres, clusters.middle_z])
+        directions, radii_m = directions_and_radii(clusters, nodes)
+        linked = link_upward(clusters, nodes, self.link_m or _LINK_EXTENT_SHARE * extent_m)
+        parent = bridge_gaps(clusters, nodes, linked)
+        supported = supported_links(clusters, nodes, parent, radii_m)
+        turns = turns_deg(nodes, parent, directions)
+        order = branch_orders(nodes, parent, turns, supported, clusters.is_trunk, self.angle_deg)
+        # A node that is its own parent reaches no root, and is left out with all that it carries.
+        rows = np.arange(len(nodes))
+        return assemble(nodes, np.where((parent < 0) & (rows > 0), rows, parent), radii_m, order)
+
+    def _skeleton_of_plot(self, cloud: PointCloud) -> Skeleton:
+        from ..plot_trees import trees_of_plot
+
+        tree_ids = trees_of_plot(cloud, device=self.device)
+        found = np.unique(tree_ids[tree_ids > 0])
+        trees = []
+        for tree_id in found:
+            with suppress(UnsuitableCloudError):
+                trees.append(self._skeleton_of_tree(cloud.xyz[tree_ids == tree_id]))
+        if not trees:
+            raise UnsuitableCloudError(
+                f"Found {len(found)} stems, and no tree dense enough for a skeleton. "
+                "For the scan of a single tree, set method.plot=false."
+            )
+        firsts = np.cumsum([0] + [len(tree.parent) for tree in trees[:-1]])
+        parents = [np.where(t.parent < 0, -1, t.parent + n) for t, n in zip(trees, firsts, strict=True)]
+        return Skeleton(
+            np.concatenate([tree.xyz for tree in trees]),
+            np.concatenate(parents),
+            np.concatenate([tree.radius_m for tree in trees]),
+            np.concatenate([tree.order for tree in trees]),
+            notes={"trees": len(trees), "trees_too_sparse": len(found) - len(trees)},
+        )
+
+
+def _thinned(xyz: Floats, voxel_m: float) -> Floats:
+    """Eq. 1, whose grid starts at the cloud's least coordinates."""
+    corner = xyz.min(axis=0)
+    points: Floats = corner + voxel_thin(xyz - corner, voxel_m)[0]
+    return points

@@ -1,0 +1,83 @@
+"""A fitted scikit-learn forest as plain arrays, which any later version can evaluate."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numba import njit, prange
+
+from ..datasets import InputError
+from ..datasets.arrays import Array, Floats, Ints
+
+_LEAF = -1
+_NAMES = ("roots", "left", "right", "feature", "threshold", "votes")
+
+
+def forest_arrays(forest: Any, class_count: int) -> dict[str, Array]:
+    """The nodes of all trees end to end. The forest's classes are numbers below ``class_count``."""
+    trees = [estimator.tree_ for estimator in forest.estimators_]
+    roots = np.cumsum([0, *(tree.node_count for tree in trees[:-1])])
+    children = {
+        side: np.concatenate(
+            [
+                np.where(tree.children_left == _LEAF, _LEAF, getattr(tree, f"children_{side}") + root)
+                for tree, root in zip(trees, roots, strict=True)
+            ]
+        ).astype(np.int32)
+        for side in ("left", "right")
+    }
+    shares = np.concatenate([tree.value[:, 0] for tree in trees])
+    votes = np.zeros((len(shares), class_count), dtype=np.float32)
+    votes[:, forest.classes_] = shares / shares.sum(axis=1, keepdims=True)
+    votes[children["left"] != _LEAF] = 0  # never read, and zeros pack well
+    return {
+        "roots": roots.astype(np.int32),
+        **children,
+        "feature": np.concatenate([tree.feature.clip(0) for tree in trees]).astype(np.int32),
+        "threshold": np.concatenate([tree.threshold for tree in trees]),
+        "votes": votes,
+        "importances": forest.feature_importances_,
+    }
+
+
+def forest_probabilities(arrays: Mapping[str, Array], features: Floats) -> Floats:
+    """(n, classes), as scikit-learn's ``predict_proba``. Features must be finite."""
+    _check(arrays, features.shape[1])
+    shares: Floats = _vote(
+        np.ascontiguousarray(features, dtype=np.float32), *(arrays[name] for name in _NAMES)
+    )
+    return shares
+
+
+def _check(arrays: Mapping[str, Array], feature_count: int) -> None:
+    """The kernel checks no bounds, so a damaged file must not reach it."""
+    try:
+        roots, left, right, feature, threshold, votes = (arrays[name] for name in _NAMES)
+        node, inner = np.arange(len(left)), left != _LEAF
+        sound = (
+            all(each.dtype == np.int32 and each.ndim == 1 for each in (roots, left, right, feature))
+            and left.shape == right.shape == feature.shape == threshold.shape == votes.shape[:-1]
+            and roots.min() >= 0
+            and max(roots.max(), left.max(), right.max()) < len(node)
+            and ((left > node) & (right > node))[inner].all()
+            and 0 <= feature.min() <= feature.max() < feature_count
+        )
+    except (KeyError, ValueError):
+        sound = False
+    if not sound:
+        raise InputError("The model's decision trees are damaged. Copy the file again, or train a new one.")
+
+
+@njit(cache=True, parallel=True)
+def _vote(
+    features: Floats, roots: Ints, left: Ints, right: Ints, feature: Ints, threshold: Floats, votes: Floats
+) -> Floats:
+    shares = np.zeros((len(features), votes.shape[1]))
+    for row in prange(len(features)):
+        for root in roots:
+            node = root
+            while left[node] != _LEAF:
+                node = left[node] if features[row, feature[node]] <= threshold[node] else right[node]
+            for column in range(votes.shape[1]):
+                shares[row, column] += votes[node, column] / len(roots)
+    return shares
