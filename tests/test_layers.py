@@ -5,6 +5,12 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 
+# From the top down.
+LAYERS = {
+    "harness": ["cli", "commands", "results", "execution", "config", "core", "tasks"],
+    "datasets": ["other_tools", "benchmarks", "simulation", "samples", "references", "formats", "types"],
+}
+
 
 def imported_modules(path):
     package = ["treebench", *path.relative_to(ROOT).parts[:-1]]
@@ -27,3 +33,25 @@ def test_lower_layers_know_nothing_of_higher_ones(folder, barred):
     imports = [(path, name) for path in (ROOT / folder).rglob("*.py") for name in imported_modules(path)]
     assert imports
     assert [(path, name) for path, name in imports if name.startswith(barred)] == []
+
+
+@pytest.mark.parametrize("package", LAYERS)
+def test_each_folder_imports_only_from_those_below_it(package):
+    layers = LAYERS[package]
+    folders = {path.parent.name for path in (ROOT / package).glob("*/__init__.py")}
+    assert folders == set(layers)
+    upward = [
+        (str(path.relative_to(ROOT)), name)
+        for depth, layer in enumerate(layers)
+        for path in (ROOT / package / layer).rglob("*.py")
+        for name in imported_modules(path)
+        if name.startswith(tuple(f"treebench.{package}.{higher}." for higher in layers[:depth]))
+    ]
+    assert upward == []
+
+
+@pytest.mark.parametrize("folder", ["config", "core", "tasks"])
+def test_the_core_and_what_it_rests_on_log_nothing(folder):
+    imports = {name for path in (ROOT / "harness" / folder).rglob("*.py") for name in imported_modules(path)}
+    barred = ("hydra",) if folder == "config" else ("hydra", "mlflow", "omegaconf")
+    assert [name for name in imports if name.startswith(barred)] == []

@@ -1,1 +1,1 @@
-"""Public benchmarks whose layout needs code, and where each real set comes from."""
+"""Public benchmarks whose layout needs code."""

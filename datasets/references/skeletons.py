@@ -13,7 +13,7 @@ from .kind import Place, ReferenceKind
 
 
 @dataclass(frozen=True, kw_only=True)
-class Skeletons(ReferenceKind):
+class SkeletonFiles(ReferenceKind):
     """The file has the units and up axis of its cloud.
 
     Attributes:

@@ -13,7 +13,6 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from ..benchmarks.sources import how_to_fill
 from ..errors import ConfigError, InputError, TreebenchWarning
 from ..formats.reading import READER_OF_SUFFIX, read_cloud, read_scan
 from ..formats.records import ReadOptions
@@ -21,16 +20,17 @@ from ..parameters import Parameters, parameters_of
 from ..references.kind import Place, ReferenceKind, Section
 from ..references.label_codes import Codes, decode_labels, field_name, label_of_class, task_of_classes
 from ..references.mapped_trees import CrownOutlines, Stems
-from ..references.skeletons import Skeletons
+from ..references.skeletons import SkeletonFiles
 from ..references.surveyed_area import AreaSheet, hull_of
 from ..references.tree_ids import TreeIds
 from ..types.cloud import PointCloud
 from ..types.results import PointLabels, Result
 from ..types.trees import Trees
 from .dataset import Dataset, Sample, digest_of
+from .sources import how_to_fill
 
 # Each is described by the field of FolderDataset that its `key` names.
-_REFERENCE_KINDS: tuple[type[ReferenceKind], ...] = (TreeIds, CrownOutlines, Stems, Skeletons)
+_REFERENCE_KINDS: tuple[type[ReferenceKind], ...] = (TreeIds, CrownOutlines, Stems, SkeletonFiles)
 
 
 @dataclass(frozen=True, kw_only=True)

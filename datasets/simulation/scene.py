@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Ints
+from ..arrays import Array, Floats, Ints
 
 # The shapes, with the meaning of their three geometry rows.
 CONE = 0  # start, end, (start radius, end radius, 0)
@@ -112,7 +112,7 @@ def _columns(*values: ArrayLike) -> Floats:
 def _primitives(shape: int, a: ArrayLike, b: ArrayLike, c: ArrayLike, surface: Surface) -> Scene:
     geometry = np.stack(np.broadcast_arrays(np.atleast_2d(a), b, c), axis=1, dtype=np.float64)
 
-    def each(values: ArrayLike, dtype: type) -> Floats:
+    def each(values: ArrayLike, dtype: type) -> Array:
         return np.broadcast_to(np.asarray(values, dtype=dtype), len(geometry)).copy()
 
     return Scene(

@@ -11,7 +11,7 @@ from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
 from ...datasets import ConfigError
-from ...datasets.benchmarks.sources import how_to_get
+from ...datasets.samples.sources import how_to_get
 from ..config.catalog import choices_hint, config_names, shipped_config
 from ..config.configs import NO_DATA_ROOT, Config, escaped, find_config, flattened, read_config_file
 from .experiments import listed_jobs, read_experiment

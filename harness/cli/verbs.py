@@ -98,7 +98,7 @@ def tune_verb(arguments: list[str]) -> int:
 
 
 def download_verb(arguments: list[str]) -> int:
-    from ...datasets.benchmarks.sources import sources
+    from ...datasets.samples.sources import sources
     from ..commands.download import download
 
     if any(word.startswith("dataset.") for word in arguments):

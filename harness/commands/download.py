@@ -7,8 +7,8 @@ from pathlib import Path
 from urllib.parse import quote
 
 from ...datasets import ConfigError, InputError
-from ...datasets.benchmarks.sources import PinnedFile, Source, sources
 from ...datasets.formats.atomic import atomic_path
+from ...datasets.samples.sources import PinnedFile, Source, sources
 from ..config.catalog import choices_hint, config_names
 from ..console import warn, with_progress
 

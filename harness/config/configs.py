@@ -14,8 +14,8 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from ...datasets import ConfigError
-from ...datasets.benchmarks.sources import how_to_get
 from ...datasets.parameters import parameters_of
+from ...datasets.samples.sources import how_to_get
 from ...methods import Model
 from ...methods.method import Predictor
 from .catalog import choices_hint, config_names, shipped_config

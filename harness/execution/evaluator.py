@@ -22,7 +22,7 @@ from .jobs import Bench, Failure, Outcome, fit_job, fit_on_bench_job, score_job
 from .labelled_data import LabelledData
 from .provenance import UNREADABLE, code_digest, sample_digests
 from .workers.executors import Call, Executor
-from .workers.payload import Parcel, foreign_fingerprint
+from .workers.payload import Payload, user_code_fingerprint
 from .workers.worker import Lost
 
 _CACHED_FIELDS = ("points", "protocol", "counts", "reused_s", "notes", "warnings", "result")
@@ -33,7 +33,7 @@ class Evaluator:
 
     def __init__(self, data: LabelledData, blinding: Blinding, executor: Executor, cache: Cache) -> None:
         self._dataset, self._executor, self._cache = data.dataset, executor, cache
-        self._bench = Parcel(Bench(data.dataset, blinding))
+        self._bench = Payload(Bench(data.dataset, blinding))
         self._digests = sample_digests(data.dataset)
         self._setting = [
             code_digest(),
@@ -77,10 +77,10 @@ class Evaluator:
                     yield Outcome(index, cost=Cost(**entry.pop("cost")), cached=True, **entry)
             if indices:
                 missing.append(Fold(fold.train, tuple(indices)))
-        ready = self._fitted(Parcel(method), missing)
+        ready = self._fitted(Payload(method), missing)
         calls = [
-            Call(score_job, (self._bench, parcel), (index, reuse))
-            for fold, parcel in zip(missing, ready, strict=True)
+            Call(score_job, (self._bench, payload), (index, reuse))
+            for fold, payload in zip(missing, ready, strict=True)
             for index in fold.test_indices
         ]
         for outcome in self._scored(calls):
@@ -89,7 +89,7 @@ class Evaluator:
                 self._cache.put(key_of[outcome.index], {**entry, "cost": vars(outcome.cost)})
             yield outcome
 
-    def _fitted(self, method: Parcel, folds: Sequence[Fold]) -> list[Parcel]:
+    def _fitted(self, method: Payload, folds: Sequence[Fold]) -> list[Payload]:
         calls = {
             position: self._fit_call(method, f.train)
             for position, f in enumerate(folds)
@@ -103,24 +103,24 @@ class Evaluator:
                 (Failure(f"Fitting failed: {answer.reason}"), ()) if isinstance(answer, Lost) else answer
             )
             self._pass_on(messages)
-            ready[position] = Parcel(learned)
+            ready[position] = Payload(learned)
         return ready
 
-    def _fit_call(self, method: Parcel, train: Dataset) -> Call:
+    def _fit_call(self, method: Payload, train: Dataset) -> Call:
         if isinstance(train, DatasetView) and train.source is self._dataset and not train.transforms:
             return Call(fit_on_bench_job, (self._bench, method), (train.indices,), len(train))
-        return Call(fit_job, (self._bench, method, Parcel(train)), samples=len(train))
+        return Call(fit_job, (self._bench, method, Payload(train)), samples=len(train))
 
     def _scored(self, calls: Sequence[Call]) -> Iterator[Outcome]:
         lost = []
         for call, answer in self._run(calls):
             if isinstance(answer, Lost):
-                lost.append(Call(score_job, (self._bench, Parcel(Failure(answer.reason))), call.arguments))
+                lost.append(Call(score_job, (self._bench, Payload(Failure(answer.reason))), call.arguments))
             else:
                 yield answer
         # A sample that cost its worker still needs the counts of a failure, which a new worker makes.
         for call, answer in self._run(lost):
-            reason = call.parcels[1].content.reason
+            reason = call.payloads[1].content.reason
             yield (
                 Outcome(call.arguments[0], error=reason, trace=reason) if isinstance(answer, Lost) else answer
             )
@@ -130,7 +130,7 @@ class Evaluator:
         identity = cacheable and [
             method.config,
             _named_files(method.config),
-            foreign_fingerprint(method.instance),
+            user_code_fingerprint(method.instance),
         ]
         keys: dict[int, str | None] = {}
         for fold in folds:
@@ -167,8 +167,8 @@ class Evaluator:
 def _own_code(dataset: Dataset) -> list[str | None]:
     """Digests cover a dataset's data, but not the code of the user's own loader or transforms."""
     if isinstance(dataset, DatasetView):
-        return [foreign_fingerprint(dataset.transforms), *_own_code(dataset.source)]
-    return [foreign_fingerprint(type(dataset))]
+        return [user_code_fingerprint(dataset.transforms), *_own_code(dataset.source)]
+    return [user_code_fingerprint(type(dataset))]
 
 
 def _named_files(value: Any) -> list[str]:

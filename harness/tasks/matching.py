@@ -14,7 +14,7 @@ class Pairs:
 
     reference: Ints
     detection: Ints
-    value: Floats
+    value: Floats | Ints
 
     def __len__(self) -> int:
         return len(self.value)

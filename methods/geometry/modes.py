@@ -41,7 +41,8 @@ def mean_shift(
     step = mean_shift_step(points, radius_m, height_m, device)
     bandwidths_m = np.array([radius_m, radius_m, height_m])
     positions = as_points(seeds).copy()
-    track_of_seed, weights = np.arange(len(positions)), np.ones(len(positions))
+    track_of_seed: Ints = np.arange(len(positions))
+    weights: Floats = np.ones(len(positions))
     moving = np.ones(len(positions), bool)
     for _ in range(_MOST_STEPS):
         if not moving.any():
@@ -70,6 +71,6 @@ def _kernel(
 
 
 def _weighted_means(positions: Floats, weights: Floats, labels: Ints) -> tuple[Floats, Floats]:
-    totals = np.bincount(labels, weights)
+    totals = np.bincount(labels, weights).astype(np.float64, copy=False)
     sums = np.column_stack([np.bincount(labels, weights * axis) for axis in positions.T])
     return sums / totals[:, None], totals

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
+import numpy as np
 from pydantic import Field
 
 from ...datasets import PointCloud, PointLabels
@@ -28,4 +29,4 @@ class Linearity(Method):
 
     def predict(self, cloud: PointCloud) -> PointLabels:
         shape = local_shape(cloud.xyz, k=self.neighbours, device=self.device)
-        return PointLabels(shape.linearity > self.threshold)
+        return PointLabels((shape.linearity > self.threshold).astype(np.int8))

@@ -77,7 +77,7 @@ def _grown_from_stems(xyz: Floats, heights_m: Floats, stem: Ints, device: str) -
 
 def _join_across_gaps(xyz: Floats, tree: Ints, loose: Ints, device: str) -> None:
     """Gives loose voxels the tree of the nearest voxel that has one, a gap's width at a time."""
-    front = np.flatnonzero(tree)
+    front: Ints = np.flatnonzero(tree)
     while len(front) and len(loose):
         nearest, distance_m = nearest_neighbours(xyz[front], 1, queries=xyz[loose], device=device)
         near = distance_m[:, 0] <= _WIDEST_GAP_M

@@ -9,7 +9,7 @@ from urllib.parse import unquote
 import pytest
 
 from treebench.datasets import ConfigError, InputError
-from treebench.datasets.benchmarks.sources import PinnedFile, Source, sources
+from treebench.datasets.samples.sources import PinnedFile, Source, sources
 from treebench.harness import download, load_dataset
 from treebench.harness.cli import main
 from treebench.harness.config.catalog import config_names, shipped_config

@@ -31,7 +31,7 @@ class Entrant:
     method: Named[Any]
     folds: list[Fold]
     requested: bool
-    is_yardstick: bool
+    is_baseline: bool
     in_sweep: bool
 
 
@@ -46,23 +46,23 @@ class Benchmark:
 
     def run(self, entrants: Sequence[Entrant]) -> list[Run]:
         runs: dict[int, Run] = {}
-        yardsticks: list[Run] = []
+        baselines: list[Run] = []
         # Baselines go first, so that each method is logged with its difference as soon as it ends.
         for position, entrant in sorted(
-            enumerate(entrants), key=lambda pair: (pair[1].requested, not pair[1].is_yardstick)
+            enumerate(entrants), key=lambda pair: (pair[1].requested, not pair[1].is_baseline)
         ):
-            runs[position] = self._run_one(entrant, yardsticks if entrant.requested else [])
-            if entrant.is_yardstick:
-                yardsticks.append(runs[position])
+            runs[position] = self._run_one(entrant, baselines if entrant.requested else [])
+            if entrant.is_baseline:
+                baselines.append(runs[position])
         return [runs[position] for position in sorted(runs)]
 
-    def _run_one(self, entrant: Entrant, yardsticks: Sequence[Run]) -> Run:
+    def _run_one(self, entrant: Entrant, baselines: Sequence[Run]) -> Run:
         config = {"method": entrant.method.config, **self.config}
         name = f"{entrant.label} on {self.data.name}{self.data.simulated_mark}"
         with self.tracker.started(name, config) as tracked:
             started = datetime.now(UTC)
             outcomes, overview = self._outcomes(entrant)
-            run = self._record(entrant, config, started, outcomes, yardsticks)
+            run = self._record(entrant, config, started, outcomes, baselines)
             save_run(run)
             self._save_evidence(run, outcomes)
             if overview:
@@ -99,12 +99,12 @@ class Benchmark:
         config: Config,
         started: datetime,
         outcomes: list[Outcome],
-        yardsticks: Sequence[Run],
+        baselines: Sequence[Run],
     ) -> Run:
         task = self.data.task.instance
         samples = sample_table(task, self.data.dataset, outcomes)
         summary = summarise(task, samples)
-        for baseline in yardsticks:
+        for baseline in baselines:
             for metric in set(task.headline) & set(summary) & set(baseline.summary):
                 name = baseline.config["method"]["name"]
                 summary[f"baseline.{name}.{metric}"] = baseline.summary[metric]

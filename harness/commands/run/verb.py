@@ -161,12 +161,12 @@ def _entrants(
                 raise
             warn(f"The baseline '{method.name}' learns, and is left out. {error}")
             continue
-        is_yardstick = any(method.config == each.config for each in baselines)
+        is_baseline = any(method.config == each.config for each in baselines)
         in_sweep = sum(type(each.instance) is type(method.instance) for each in everyone) > 1
         label = _label(method, everyone)
         if any(entrant.label == label for entrant in entrants):
             label += f" #{position + 1}"
-        entrants.append(Entrant(label, method, folds, requested, is_yardstick, in_sweep))
+        entrants.append(Entrant(label, method, folds, requested, is_baseline, in_sweep))
     if train is not None and not any(fold.train for entrant in entrants for fold in entrant.folds):
         raise ConfigError("No method here is fitted, so train_dataset would do nothing. Leave it out.")
     return entrants

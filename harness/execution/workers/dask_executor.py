@@ -52,9 +52,10 @@ class Dask(Isolating):
         from distributed import KilledWorker, as_completed
 
         # As tasks rather than scattered data, so that the scheduler can restore them when a worker dies.
-        parcels = {parcel.key: parcel for call in calls for parcel in call.parcels}
+        payloads = {payload.key: payload for call in calls for payload in call.payloads}
         sent = {
-            key: client.submit(bytes, parcel.payload, key=f"parcel-{key}") for key, parcel in parcels.items()
+            key: client.submit(bytes, payload.packed, key=f"payload-{key}")
+            for key, payload in payloads.items()
         }
         call_of = {}
         for call in calls:
@@ -62,7 +63,7 @@ class Dask(Isolating):
             order = _Order(
                 call.function,
                 call.arguments,
-                [p.key for p in call.parcels],
+                [p.key for p in call.payloads],
                 limits,
                 sys.path,
                 source_digest(),
@@ -107,7 +108,7 @@ def _carry_out(order: _Order, *payloads: bytes) -> Any:
     time_limit_s, memory_gb = order.limits
     host = get_worker()
     allowed_gb = (host.memory_manager.memory_limit or 0) / 1e9 or usual_memory_gb()
-    parcels = dict(zip(order.keys, payloads, strict=True))
+    by_key = dict(zip(order.keys, payloads, strict=True))
     return _of_this_thread.worker.call(
-        order.function, parcels, order.arguments, time_limit_s, memory_gb or allowed_gb / host.state.nthreads
+        order.function, by_key, order.arguments, time_limit_s, memory_gb or allowed_gb / host.state.nthreads
     )

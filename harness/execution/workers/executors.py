@@ -14,7 +14,7 @@ import psutil
 from pydantic import PositiveFloat, PositiveInt
 
 from ....datasets.parameters import Parameters
-from .payload import Parcel
+from .payload import Payload
 from .worker import Worker
 
 _SHARE_OF_MEMORY = 0.8
@@ -22,10 +22,10 @@ _SHARE_OF_MEMORY = 0.8
 
 @dataclass(frozen=True, eq=False)
 class Call:
-    """``function(*contents of the parcels, *arguments)``. It gets the time limit of ``samples`` samples."""
+    """``function(*contents of the payloads, *arguments)``. It gets the time limit of ``samples`` samples."""
 
     function: Callable[..., Any]
-    parcels: tuple[Parcel, ...]
+    payloads: tuple[Payload, ...]
     arguments: tuple[Any, ...] = ()
     samples: int = 1
 
@@ -46,7 +46,7 @@ class Serial(Executor):
     @contextmanager
     def opened(self) -> Iterator[Runner]:
         yield lambda calls: (
-            (call, call.function(*(parcel.content for parcel in call.parcels), *call.arguments))
+            (call, call.function(*(payload.content for payload in call.payloads), *call.arguments))
             for call in calls
         )
 
@@ -73,18 +73,18 @@ class Local(Isolating):
             idle.put(worker)
         memory_gb = self.memory_limit_gb or usual_memory_gb() / self.workers
 
-        def answer(call: Call, parcels: dict[str, bytes]) -> tuple[Call, Any]:
+        def answer(call: Call, payloads: dict[str, bytes]) -> tuple[Call, Any]:
             worker = idle.get()
             try:
                 return call, worker.call(
-                    call.function, parcels, call.arguments, self.time_for(call), memory_gb
+                    call.function, payloads, call.arguments, self.time_for(call), memory_gb
                 )
             finally:
                 idle.put(worker)
 
         def run(calls: Sequence[Call]) -> Iterator[tuple[Call, Any]]:
             # No list of the futures is kept, so each answer is freed once it has been handled.
-            futures = (pool.submit(answer, call, {p.key: p.payload for p in call.parcels}) for call in calls)
+            futures = (pool.submit(answer, call, {p.key: p.packed for p in call.payloads}) for call in calls)
             return (future.result() for future in as_completed(futures))
 
         pool = ThreadPoolExecutor(self.workers)

@@ -19,7 +19,7 @@ from ....datasets.samples.dataset import digest_of
 _INSTALLED = tuple(Path(sysconfig.get_path(name)) for name in ("purelib", "platlib", "stdlib"))
 
 
-class Parcel:
+class Payload:
     """Pickled once at most, and sent to each worker once, however many samples need it."""
 
     def __init__(self, content: Any) -> None:
@@ -27,7 +27,7 @@ class Parcel:
         self.key = uuid.uuid4().hex
 
     @functools.cached_property
-    def payload(self) -> bytes:
+    def packed(self) -> bytes:
         try:
             return pack(self.content)
         except Exception as error:
@@ -45,7 +45,7 @@ def pack(content: Any) -> bytes:
     return _pickled(content)[0] if strays else payload
 
 
-def foreign_fingerprint(content: Any) -> str | None:
+def user_code_fingerprint(content: Any) -> str | None:
     """A hash of the state and code of an object that involves the user's own code; otherwise None.
 
     An object that cannot be fingerprinted gets a new hash each time, so that nothing stale is ever reused.
@@ -72,8 +72,8 @@ def _pickled(content: Any) -> tuple[bytes, list[types.ModuleType]]:
 
     buffer = io.BytesIO()
     Recorder(buffer).dump(content)
-    foreign = (name for name in names if name.partition(".")[0] not in sys.stdlib_module_names)
-    return buffer.getvalue(), [sys.modules[name] for name in foreign if name in sys.modules]
+    third_party = (name for name in names if name.partition(".")[0] not in sys.stdlib_module_names)
+    return buffer.getvalue(), [sys.modules[name] for name in third_party if name in sys.modules]
 
 
 @functools.cache

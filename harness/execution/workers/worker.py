@@ -18,7 +18,7 @@ import psutil
 from .worker_main import kill_family
 
 _WATCH_S = 0.05
-_PARCELS_HELD = 8
+_PAYLOADS_HELD = 8
 _THREAD_VARIABLES = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _START = f"from {__package__}.worker_main import serve; serve()"
 
@@ -44,19 +44,19 @@ class Worker:
     def call(
         self,
         function: Callable[..., Any],
-        parcels: Mapping[str, bytes],
+        payloads: Mapping[str, bytes],
         arguments: Sequence[Any],
         time_limit_s: float | None,
         memory_limit_gb: float,
     ) -> Any:
-        """``function(*unpacked parcels, *arguments)``, or ``Lost``."""
+        """``function(*unpacked payloads, *arguments)``, or ``Lost``."""
         if self._closed:
             return Lost("The run was stopped.")
         process = self._process or self._start()
-        missing = {key: payload for key, payload in parcels.items() if key not in self._held}
-        self._held = [key for key in self._held if key not in parcels] + list(parcels)
-        dropped, self._held = self._held[:-_PARCELS_HELD], self._held[-_PARCELS_HELD:]
-        _send(process, (function, list(parcels), missing, dropped, arguments))
+        missing = {key: payload for key, payload in payloads.items() if key not in self._held}
+        self._held = [key for key in self._held if key not in payloads] + list(payloads)
+        dropped, self._held = self._held[:-_PAYLOADS_HELD], self._held[-_PAYLOADS_HELD:]
+        _send(process, (function, list(payloads), missing, dropped, arguments))
         answer = self._watch(process, time_limit_s, memory_limit_gb)
         if not isinstance(answer, Lost):
             try:

@@ -19,8 +19,8 @@ class _Overlaps:
     """What each pair shares, and the size of each tree, in points or square metres."""
 
     shared: Pairs
-    reference_size: Floats
-    detection_size: Floats
+    reference_size: Floats | Ints
+    detection_size: Floats | Ints
 
     @property
     def iou(self) -> Floats:

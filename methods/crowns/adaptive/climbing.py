@@ -40,7 +40,7 @@ def _shared_modes(modes: Floats, sizes: Ints, device: str) -> Ints:
 
     own = np.arange(len(modes))
     near, distances_m = nearest_neighbours(
-        modes[:, :3] / [1, 1, _HEIGHT_PER_RADIUS], _NEAREST_MODES, device=device
+        modes[:, :3] / np.array([1, 1, _HEIGHT_PER_RADIUS]), _NEAREST_MODES, device=device
     )
     rank = np.argsort(np.argsort(sizes, kind="stable"))
     joins = (rank[near] > rank[:, None]) & (distances_m <= _SAME_MODE * modes[near, 3])

@@ -48,7 +48,7 @@ def merge_flanks(points: Floats, crown: Ints, modes: Floats, device: str) -> Int
     """A basin whose top touches a higher point of another has no saddle to speak of: it is that one's flank."""
     basins = np.unique(crown)
     tops = highest_points(points, crown)[basins]
-    squashed = points / [1, 1, _FLANK_SQUASH]
+    squashed = points / np.array([1, 1, _FLANK_SQUASH])
     near, distances_m = nearest_neighbours(squashed, 2 * _NEIGHBOURS, queries=squashed[tops], device=device)
     touches = (points[near, 2] > points[tops, 2:]) & (distances_m <= _FLANK_BANDWIDTHS * modes[basins, 3:])
     host = np.arange(len(modes))

@@ -12,7 +12,7 @@ from ....datasets.arrays import Floats, Ints
 from .boxes import Box, box_around, box_at, box_of, distance2, gap2, point_at, span2
 from .kernels import int64, kernel, step
 from .moments import NO_MOMENTS, add_moments, moments_at, store_covariance, weighted_moments
-from .tree import LEAF_SIZE, SKIP, START, STOP, Tree
+from .tree import LEAF_SIZE, SKIP, START, STOP, BoxTree
 
 PORTION = 512  # Rim points tested at a time: few enough to stay in the first-level cache.
 
@@ -34,7 +34,9 @@ def new_portion() -> Portion:
 
 
 @step
-def _next_portion(tree: Tree, box: Box, radius2: float, node: int, portion: Portion) -> tuple[int, int, int]:
+def _next_portion(
+    tree: BoxTree, box: Box, radius2: float, node: int, portion: Portion
+) -> tuple[int, int, int]:
     """Walk on from ``node``. Returns the node to resume at and the numbers of inner nodes and rim points."""
     inner = rim = 0
     while node < len(tree.nodes) and inner < PORTION and rim < PORTION:
@@ -61,7 +63,7 @@ def _next_portion(tree: Tree, box: Box, radius2: float, node: int, portion: Port
 
 @kernel
 def count_in_balls(
-    tree: Tree, queries: Tree, groups: Ints, radius2: float, portion: Portion, out: Ints
+    tree: BoxTree, queries: BoxTree, groups: Ints, radius2: float, portion: Portion, out: Ints
 ) -> None:
     """Add each query's count to ``out``."""
     for group in range(len(groups) - 1):
@@ -82,7 +84,7 @@ def count_in_balls(
 
 @kernel
 def list_in_balls(
-    tree: Tree, queries: Tree, groups: Ints, radius2: float, portion: Portion, cursors: Ints, out: Ints
+    tree: BoxTree, queries: BoxTree, groups: Ints, radius2: float, portion: Portion, cursors: Ints, out: Ints
 ) -> None:
     """Write each query's neighbours, unsorted, from its cursor on."""
     for group in range(len(groups) - 1):
@@ -109,7 +111,7 @@ def _copy(order: Ints, start: int, stop: int, out: Ints, cursor: int) -> int:
 
 
 def covariance_in_balls(
-    tree: Tree, node_moments: Floats, queries: Floats, groups: Ints, radius2: float
+    tree: BoxTree, node_moments: Floats, queries: Floats, groups: Ints, radius2: float
 ) -> Floats:
     """(m, 3, 3) for the sorted queries from ``groups[0]`` to ``groups[-1]``."""
     out, portion = np.empty((groups[-1] - groups[0], 3, 3)), new_portion()
@@ -120,7 +122,7 @@ def covariance_in_balls(
 
 @kernel
 def _covariance_in_balls(
-    tree: Tree,
+    tree: BoxTree,
     node_moments: Floats,
     queries: Floats,
     groups: Ints,

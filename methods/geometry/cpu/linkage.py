@@ -5,7 +5,7 @@ import numpy as np
 from ....datasets.arrays import Bools, Floats, Ints
 from .boxes import box_at, box_of, distance2, gap2, is_pile, point_at, span2
 from .kernels import int64, kernel, step
-from .tree import MAX_DEPTH, SKIP, START, STOP, Tree, build_tree
+from .tree import MAX_DEPTH, SKIP, START, STOP, BoxTree, build_tree
 
 
 def cluster_roots(points: Floats, radius_m: float) -> Ints:
@@ -63,13 +63,15 @@ def _flatten(parents: Ints) -> None:
 
 
 @step
-def _distinct_stop(tree: Tree, leaf: int) -> int:
+def _distinct_stop(tree: BoxTree, leaf: int) -> int:
     stop: int = tree.nodes[leaf, START] + 1 if is_pile(box_at(tree.boxes, leaf)) else tree.nodes[leaf, STOP]
     return stop
 
 
 @step
-def _join_leaves(tree: Tree, a: int, b: int, radius2: float, parents: Ints, one_link_suffices: bool) -> None:
+def _join_leaves(
+    tree: BoxTree, a: int, b: int, radius2: float, parents: Ints, one_link_suffices: bool
+) -> None:
     box, stop = box_at(tree.boxes, b), _distinct_stop(tree, b)
     for first in range(tree.nodes[a, START], _distinct_stop(tree, a)):
         point = point_at(tree.xyz, first)
@@ -82,7 +84,7 @@ def _join_leaves(tree: Tree, a: int, b: int, radius2: float, parents: Ints, one_
 
 
 @step
-def _mark_joined(tree: Tree, radius2: float, parents: Ints, joined: Bools) -> None:
+def _mark_joined(tree: BoxTree, radius2: float, parents: Ints, joined: Bools) -> None:
     """Join the points within each leaf and each node no wider than the radius; note which are one piece."""
     nodes, node = tree.nodes, int64(0)
     while node < len(nodes):
@@ -103,7 +105,7 @@ def _mark_joined(tree: Tree, radius2: float, parents: Ints, joined: Bools) -> No
 
 
 @kernel
-def _join_close_pairs(tree: Tree, radius2: float, parents: Ints, joined: Bools, stack: Ints) -> None:
+def _join_close_pairs(tree: BoxTree, radius2: float, parents: Ints, joined: Bools, stack: Ints) -> None:
     nodes = tree.nodes
     _mark_joined(tree, radius2, parents, joined)
     for node in range(len(nodes) - 1, -1, -1):
@@ -133,7 +135,7 @@ def _join_close_pairs(tree: Tree, radius2: float, parents: Ints, joined: Bools, 
 
 
 @kernel
-def _label_nodes(tree: Tree, labels: Ints, node_labels: Ints) -> None:
+def _label_nodes(tree: BoxTree, labels: Ints, node_labels: Ints) -> None:
     """The label that all points of a node share, or -1."""
     nodes = tree.nodes
     for node in range(len(nodes) - 1, -1, -1):
@@ -149,7 +151,7 @@ def _label_nodes(tree: Tree, labels: Ints, node_labels: Ints) -> None:
 
 @kernel
 def _find_exits(
-    tree: Tree, labels: Ints, node_labels: Ints, clearance2: Floats, stack: Ints, best2: Floats, ends: Ints
+    tree: BoxTree, labels: Ints, node_labels: Ints, clearance2: Floats, stack: Ints, best2: Floats, ends: Ints
 ) -> None:
     """Each component's shortest link to another.
 

@@ -5,7 +5,7 @@ import numpy as np
 from ....datasets.arrays import Floats, Ints
 from .boxes import Point, point_at
 from .kernels import int64, kernel, step, summing_step
-from .tree import SKIP, START, STOP, Tree
+from .tree import SKIP, START, STOP, BoxTree
 
 # The count and the sums of x, y, z, xx, xy, xz, yy, yz, zz.
 Moments = tuple[float, float, float, float, float, float, float, float, float, float]
@@ -77,7 +77,7 @@ def covariance_of_neighbours(xyz: Floats, neighbours: Ints, out: Floats) -> None
         store_covariance(m, out, row)
 
 
-def node_moments(tree: Tree) -> Floats:
+def node_moments(tree: BoxTree) -> Floats:
     """The moments of each node about its first point."""
     table = np.empty((len(tree.nodes), 10))
     _fill_node_moments(tree, table)
@@ -85,7 +85,7 @@ def node_moments(tree: Tree) -> Floats:
 
 
 @kernel
-def _fill_node_moments(tree: Tree, table: Floats) -> None:
+def _fill_node_moments(tree: BoxTree, table: Floats) -> None:
     nodes = tree.nodes
     for node in range(len(nodes) - 1, -1, -1):
         anchor = point_at(tree.xyz, nodes[node, START])

@@ -14,7 +14,7 @@ from ....datasets.arrays import Floats, Ints
 from .boxes import Box, Point, box_at, box_of, distance2, enclose, gap2, larger, point_at
 from .kernels import int64, kernel, step
 from .lanes import LANES, count_bits, float_bits, lanes_at_most, lowest_bit
-from .tree import LEAF_SIZE, MAX_DEPTH, SKIP, START, STOP, Tree
+from .tree import LEAF_SIZE, MAX_DEPTH, SKIP, START, STOP, BoxTree
 
 ROUNDS = 4
 REACH2_MARGIN = 1.6
@@ -33,7 +33,7 @@ class _Scratch(NamedTuple):
     stack: Ints
 
 
-def nearest_in_groups(tree: Tree, queries: Floats, groups: Ints, k: int) -> tuple[Ints, Floats]:
+def nearest_in_groups(tree: BoxTree, queries: Floats, groups: Ints, k: int) -> tuple[Ints, Floats]:
     """Positions in the tree and squared distances for the sorted queries from ``groups[0]`` to ``groups[-1]``."""
     capacity, shortlist = 1024 + 16 * k, 2 * LANES + 4 * k
     scratch = _Scratch(
@@ -55,7 +55,7 @@ def nearest_in_groups(tree: Tree, queries: Floats, groups: Ints, k: int) -> tupl
 
 @kernel
 def _search(
-    tree: Tree, queries: Floats, groups: Ints, scratch: _Scratch, found: Ints, found2: Floats
+    tree: BoxTree, queries: Floats, groups: Ints, scratch: _Scratch, found: Ints, found2: Floats
 ) -> None:
     k, pending = found.shape[1], scratch.pending
     typical2 = 0.0
@@ -105,14 +105,14 @@ def _box_of_pending(queries: Floats, pending: Ints, count: int) -> Box:
 
 
 @step
-def _useful_stop(tree: Tree, leaf: int, k: int) -> int:
+def _useful_stop(tree: BoxTree, leaf: int, k: int) -> int:
     """Of a pile of duplicates, only the first k can be anyone's neighbours."""
     stop: int = min(tree.nodes[leaf, STOP], tree.nodes[leaf, START] + max(k, LEAF_SIZE))
     return stop
 
 
 @step
-def _gather_candidates(tree: Tree, box: Box, reach2: float, k: int, scratch: _Scratch) -> int:
+def _gather_candidates(tree: BoxTree, box: Box, reach2: float, k: int, scratch: _Scratch) -> int:
     """Copy the points within reach of a box. Returns their number, or 0 if they do not fit."""
     count = node = int64(0)
     while node < len(tree.nodes):
@@ -227,7 +227,7 @@ def _insert(order: Ints, position: int, length2: float, rank: int, scratch: _Scr
 
 
 @step
-def _descend(tree: Tree, query: Point, k: int, scratch: _Scratch) -> None:
+def _descend(tree: BoxTree, query: Point, k: int, scratch: _Scratch) -> None:
     """The classic search for one query, nearer child first."""
     box, stack = box_of(query), scratch.stack
     for rank in range(k):

@@ -19,7 +19,7 @@ MAX_DEPTH = 4096
 START, STOP, SKIP = 0, 1, 2
 
 
-class Tree(NamedTuple):
+class BoxTree(NamedTuple):
     """Nodes are in depth-first order: the children of ``i`` are ``i + 1`` and ``nodes[i + 1, SKIP]``.
 
     A leaf holds more than LEAF_SIZE points only if they all coincide. Such a pile is in index order.
@@ -31,12 +31,12 @@ class Tree(NamedTuple):
     boxes: Floats  # (m, 6) lowest and highest x, y, z
 
 
-def build_tree(points: Floats) -> Tree:
+def build_tree(points: Floats) -> BoxTree:
     points = _read_only(points)
     order, nodes = z_order(points, LEAF_SIZE)
     xyz = np.empty((3, len(points)))
     in_threads(lambda start, stop: _gather(points, order, start, stop, xyz), len(points), POINTS_PER_BATCH)
-    tree = Tree(xyz, order, nodes, np.empty((len(nodes), 6)))
+    tree = BoxTree(xyz, order, nodes, np.empty((len(nodes), 6)))
     _link_and_bound(tree)
     return tree
 
@@ -54,7 +54,7 @@ def z_order(points: Floats, leaf_size: int) -> tuple[Ints, Ints]:
     return keys.astype(np.int32), nodes[:node_count]
 
 
-def query_groups(tree: Tree) -> Ints:
+def query_groups(tree: BoxTree) -> Ints:
     """Boundaries that cut the sorted points into compact groups of at most LEAF_SIZE."""
     start, stop, skip = tree.nodes.T
     leaves = skip == np.arange(1, len(skip) + 1)
@@ -171,7 +171,7 @@ def _gather(points: Floats, order: Ints, start: int, stop: int, xyz: Floats) -> 
 
 
 @kernel
-def _link_and_bound(tree: Tree) -> None:
+def _link_and_bound(tree: BoxTree) -> None:
     nodes, boxes = tree.nodes, tree.boxes
     for node in range(len(nodes) - 1, -1, -1):
         if node + 1 < len(nodes) and nodes[node + 1, START] == nodes[node, START]:

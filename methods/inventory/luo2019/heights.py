@@ -6,7 +6,7 @@ import numpy as np
 
 from ....datasets.arrays import Bools, Floats, Ints
 from ...geometry import cluster_by_distance, voxel_thin
-from .measures import Stem
+from .measures import CylinderStem
 
 _SPARSE_POINTS = 3
 _CORNER_TO_CORNER = 1.75  # cells
@@ -18,7 +18,7 @@ class Influence(NamedTuple):
 
 
 def influences(
-    stems: list[Stem], points: Floats, *, storey_gap_m: float, upper_dbhs: float, lower_dbhs: float
+    stems: list[CylinderStem], points: Floats, *, storey_gap_m: float, upper_dbhs: float, lower_dbhs: float
 ) -> list[Influence]:
     """Equation 5, between each stem and its nearest neighbour. A lone tree has no limit."""
     from scipy.spatial import KDTree
@@ -40,7 +40,7 @@ def influences(
 
 
 def tree_points(
-    stems: list[Stem], zones: list[Influence], points: Floats, cell_m: float
+    stems: list[CylinderStem], zones: list[Influence], points: Floats, cell_m: float
 ) -> tuple[Ints, list[Ints]]:
     """A tree number from 1 for each point, and each tree's own points, which neighbours may share."""
     owner, gap_m = np.zeros(len(points), np.int32), np.full(len(points), np.inf)

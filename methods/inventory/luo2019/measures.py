@@ -18,7 +18,7 @@ _BUTTRESS_DBH_M = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Stem:
+class CylinderStem:
     """``members`` are rows of the thinned vegetation; ``cylinders`` rise from the lowest kept."""
 
     members: Ints
@@ -69,9 +69,11 @@ class Stem:
         return {"quality": quality, "arc_covered": arc, "residual_m": residual_m, "slices_kept": kept}
 
 
-def distinct_stems(groups: list[Ints], fit: Callable[[Ints], Stem], *, is_section: bool) -> list[Stem]:
+def distinct_stems(
+    groups: list[Ints], fit: Callable[[Ints], CylinderStem], *, is_section: bool
+) -> list[CylinderStem]:
     """The groups that hold a chain of cylinders. Two sides of one stem are joined and fitted again."""
-    stems: list[Stem] = []
+    stems: list[CylinderStem] = []
     for group in sorted(groups, key=len, reverse=True):
         stem = fit(group)
         if len(stem.cylinders) < (1 if is_section else _FEWEST_SLICES):
@@ -86,7 +88,7 @@ def distinct_stems(groups: list[Ints], fit: Callable[[Ints], Stem], *, is_sectio
     return sorted(stems, key=lambda stem: tuple(stem.xy))
 
 
-def _coincide(a: Stem, b: Stem) -> bool:
+def _coincide(a: CylinderStem, b: CylinderStem) -> bool:
     first, second = (min(stem.cylinders, key=lambda cylinder: abs(cylinder.layer)) for stem in (a, b))
     return bool(np.hypot(*(first.centre - second.centre)[:2]) < max(first.radius_m, second.radius_m, 0.05))
 

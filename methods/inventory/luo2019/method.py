@@ -14,7 +14,7 @@ from ...method import Method
 from ..footing import Footing, footing_of
 from .cylinders import continuous, slice_cylinders
 from .heights import influences, tree_points
-from .measures import Stem, distinct_stems
+from .measures import CylinderStem, distinct_stems
 from .stems import grouped_stems, main_directions, section_stems, stem_points
 
 _PAPER_SPACING_M = 0.02
@@ -45,7 +45,7 @@ class Luo2019(Method):
         spacing_m: The unit of the ``_spacings`` parameters. By default the cloud's own, and at least 2 cm.
         probe_height_spacings: Of the cylinder that tests a point for being stem,
         probe_radius_spacings: and its radius.
-        direction_angle_deg: Stem points in that cylinder have a main direction this near its axis.
+        direction_angle_deg: CylinderStem points in that cylinder have a main direction this near its axis.
         slice_m: Thickness of the slices.
         axis_angle_deg: The axes of successive slices lie this near the line between their centres.
         storey_scale_m: The paper's u. Stems whose lengths differ by over twice this are in different storeys.
@@ -93,23 +93,25 @@ class Luo2019(Method):
 
     def _fitted_stems(
         self, groups: list[Ints], vegetation: Floats, voxel: Ints, footing: Footing
-    ) -> list[Stem]:
+    ) -> list[CylinderStem]:
         """Fits go through the scanned points, since a voxel's centroid lies inside the bark."""
         order, counts = np.argsort(voxel), np.bincount(voxel)
         ends = np.cumsum(counts)
 
-        def fit(members: Ints) -> Stem:
+        def fit(members: Ints) -> CylinderStem:
             sizes = counts[members]
             bark = vegetation[
                 order[np.repeat(ends[members] - np.cumsum(sizes), sizes) + np.arange(sizes.sum())]
             ]
             foot = np.median(bark[bark[:, 2] <= bark[:, 2].min() + 0.5], axis=0, keepdims=True)
             cylinders = slice_cylinders(bark, float(footing.z_at(foot)[0]), self.slice_m)
-            return Stem(members, continuous(cylinders, self.axis_angle_deg))
+            return CylinderStem(members, continuous(cylinders, self.axis_angle_deg))
 
         return distinct_stems(groups, fit, is_section=footing.is_section)
 
-    def _crowns(self, stems: list[Stem], points: Floats, spacing_m: float) -> tuple[Ints, list[float]]:
+    def _crowns(
+        self, stems: list[CylinderStem], points: Floats, spacing_m: float
+    ) -> tuple[Ints, list[float]]:
         if not stems:
             return np.zeros(len(points), np.int32), []
         zones = influences(
@@ -124,7 +126,7 @@ class Luo2019(Method):
 
 
 def _inventory(
-    stems: list[Stem], tops_z: list[float], owner: Ints, footing: Footing, spacing_m: float
+    stems: list[CylinderStem], tops_z: list[float], owner: Ints, footing: Footing, spacing_m: float
 ) -> Trees:
     import pandas as pd
 

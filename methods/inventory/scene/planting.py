@@ -10,7 +10,7 @@ from ....datasets.arrays import Bools, Floats
 from ....datasets.types.meshes import ForestScene, Mesh, TreeModel
 from ...method import Predictor
 from .surfaces import foliage_mesh, ground_mesh
-from .wood import THINNEST_M, Stem, branch_mesh, stem_mesh
+from .wood import THINNEST_M, StemProfile, branch_mesh, stem_mesh
 
 _FACES_OF_ALL_TREES = 2_000_000
 _FACES_OF_ONE_TREE = 30_000
@@ -37,16 +37,17 @@ def plant_scene(cloud: PointCloud, trees: Trees, leaf_wood: Predictor, skeleton:
 def _tree_model(
     row: Mapping[str, Any],
     points: PointCloud,
-    stem: Stem,
+    stem: StemProfile,
     leaf_wood: Predictor,
     skeleton: Predictor,
     most_faces: int,
 ) -> TreeModel:
-    leaves, branches, fault = np.empty((0, 3)), None, ""
+    leaves: Floats = np.empty((0, 3))
+    branches, fault = None, ""
     try:
         is_wood = _wood_among(points, leaf_wood)
         leaves = _clear_of(stem, points.xyz[~is_wood])
-        branches = _skeleton_of(points.select_points(is_wood), skeleton)
+        branches = _skeleton_of(points.select_points(np.flatnonzero(is_wood)), skeleton)
     except ConfigError:
         raise
     except Exception as error:  # any method may be plugged in, and one tree must not cost the scene
@@ -102,22 +103,24 @@ def _foot(row: Mapping[str, Any], points: PointCloud, trees: Trees) -> Floats:
     return np.append(xy, points.xyz[:, 2].min() if len(points) and not points.normalized else 0.0)
 
 
-def _measured_stem(row: Mapping[str, Any], foot: Floats, xyz: Floats, trees: Trees) -> Stem:
+def _measured_stem(row: Mapping[str, Any], foot: Floats, xyz: Floats, trees: Trees) -> StemProfile:
     """The stem curve from the foot up. Without one, the DBH is carried from the foot to breast height."""
     if trees.stem_curves is not None:
         curve = trees.stem_curves[trees.stem_curves["tree_id"] == row["tree_id"]].sort_values("z")
         sections = curve[["x", "y", "z", "diameter_m"]].dropna().to_numpy(dtype=float)
         sections = sections[sections[:, 2] > foot[2] + _SECTION_GAP_M]
         if len(sections):
-            return Stem(np.vstack([foot, sections[:, :3]]), np.append(sections[0, 3], sections[:, 3]) / 2)
+            return StemProfile(
+                np.vstack([foot, sections[:, :3]]), np.append(sections[0, 3], sections[:, 3]) / 2
+            )
     radius_m = row["dbh_m"] / 2 if _has(row, "dbh_m") else _UNMEASURED_RADIUS_M
     breast = foot + np.array([0, 0, _BREAST_HEIGHT_M])
     if len(band := xyz[np.abs(xyz[:, 2] - breast[2]) < _BAND_M]):
         breast[:2] = np.median(band[:, :2], axis=0)
-    return Stem(np.array([foot, breast]), np.full(2, radius_m))
+    return StemProfile(np.array([foot, breast]), np.full(2, radius_m))
 
 
-def _top(row: Mapping[str, Any], stem: Stem, xyz: Floats) -> Floats:
+def _top(row: Mapping[str, Any], stem: StemProfile, xyz: Floats) -> Floats:
     if not _has(row, "height_m"):
         return np.asarray(stem.xyz[-1])
     above = xyz[xyz[:, 2] > (stem.xyz[-1, 2] + stem.xyz[0, 2] + row["height_m"]) / 2]
@@ -125,7 +128,7 @@ def _top(row: Mapping[str, Any], stem: Stem, xyz: Floats) -> Floats:
     return np.append(xy, stem.xyz[0, 2] + row["height_m"])
 
 
-def _clear_of(stem: Stem, leaves: Floats) -> Floats:
+def _clear_of(stem: StemProfile, leaves: Floats) -> Floats:
     """Drops the bark of the measured stem that was taken for leaves."""
     centre, radius_m = stem.at(leaves[:, 2])
     return np.asarray(leaves[np.linalg.norm(leaves - centre, axis=1) > 1.3 * radius_m + _SECTION_GAP_M])

@@ -20,7 +20,7 @@ _SMOOTHING_ROUNDS = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Stem:
+class StemProfile:
     """(k, 3) centres that rise from the foot, and their (k,) radii."""
 
     xyz: Floats
@@ -38,7 +38,7 @@ class Stem:
         return np.column_stack([x, y, level]), radius_m
 
 
-def stem_mesh(stem: Stem, most_faces: int) -> Mesh:
+def stem_mesh(stem: StemProfile, most_faces: int) -> Mesh:
     """Starts below the foot, so that it meets the ground on the downhill side too."""
     sections = int(np.clip(most_faces // (2 * _STEM_SIDES), 2, _MOST_STEM_SECTIONS))
     rows = np.linspace(0, len(stem.xyz) - 1, min(len(stem.xyz), sections)).round().astype(int)
@@ -47,7 +47,7 @@ def stem_mesh(stem: Stem, most_faces: int) -> Mesh:
     return tube_mesh(xyz, nodes - 1, (radius_m[nodes - 1], radius_m), nodes, _STEM_SIDES)
 
 
-def branch_mesh(skeleton: Skeleton, stem: Stem, most_faces: int) -> Mesh:
+def branch_mesh(skeleton: Skeleton, stem: StemProfile, most_faces: int) -> Mesh:
     """The skeleton outside the stem. If it has too many nodes, those that carry the least wood are left out."""
     xyz, parent = _smoothed(skeleton), skeleton.parent
     centre, stem_radius_m = stem.at(xyz[:, 2])
@@ -66,7 +66,7 @@ def branch_mesh(skeleton: Skeleton, stem: Stem, most_faces: int) -> Mesh:
     carried_m = np.where(parent < 0, 0, np.linalg.norm(xyz - xyz[parent], axis=1))
     for node in range(len(parent) - 1, len(roots) - 1, -1):
         carried_m[parent[node]] += carried_m[node]
-    radius_m = _tapered(measured_m, carried_m, np.median(stem.radius_m[:8])).clip(max=limit_m)
+    radius_m = _tapered(measured_m, carried_m, float(np.median(stem.radius_m[:8]))).clip(max=limit_m)
     for node in range(len(roots), len(parent)):
         radius_m[node] = min(radius_m[node], radius_m[parent[node]])
 

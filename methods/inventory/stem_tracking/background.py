@@ -11,7 +11,7 @@ Result = TypeVar("Result")
 
 
 @contextmanager
-def meanwhile(task: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
+def in_background(task: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
     """Runs the task beside the block, and yields a function that gives its result.
 
     With ``NUMBA_NUM_THREADS=1`` the task runs only when that function is called.

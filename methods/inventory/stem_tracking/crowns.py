@@ -11,11 +11,11 @@ import numpy as np
 
 from ....datasets.arrays import Bools, Floats, Ints
 from ...geometry import voxel_thin
-from .paths import Links, Paths, link_neighbours
+from .paths import CheapestPaths, Links, link_neighbours
 from .rings import median
-from .scan import search_tree
-from .search import Search
+from .search import BallSearch
 from .stems import Stem
+from .vegetation import search_tree
 
 _VOXEL_M = 0.12
 _MAX_LINK_M = 1.5
@@ -29,23 +29,25 @@ _OVERSHOOT = 1.25
 
 
 @dataclass(frozen=True)
-class Canopy:
+class VoxelCanopy:
     """The cloud in voxels, each linked to its neighbours."""
 
     xyz: Floats
     voxel_of_point: Ints
-    search: Search
+    search: BallSearch
     links: Links
 
 
-def canopy_of(xyz: Floats, device: str) -> Canopy:
+def canopy_of(xyz: Floats, device: str) -> VoxelCanopy:
     voxels, voxel_of_point = voxel_thin(xyz, _VOXEL_M)
-    return Canopy(voxels, voxel_of_point, Search(voxels), link_neighbours(voxels, 10, _MAX_LINK_M, device))
+    return VoxelCanopy(
+        voxels, voxel_of_point, BallSearch(voxels), link_neighbours(voxels, 10, _MAX_LINK_M, device)
+    )
 
 
-def assign_points(canopy: Canopy, stems: list[Stem]) -> Ints:
+def assign_points(canopy: VoxelCanopy, stems: list[Stem]) -> Ints:
     """Each point's stem counted from 1, or 0."""
-    paths = Paths(canopy.links)
+    paths = CheapestPaths(canopy.links)
     bark = _bark_owners(canopy, stems)
     usual_m = _usual_heights_m(stems, _heights_m(canopy, stems, paths.grow(bark)))
     sources = np.where(bark > 0, bark, _leader_owners(canopy, stems, usual_m))
@@ -53,7 +55,7 @@ def assign_points(canopy: Canopy, stems: list[Stem]) -> Ints:
     return np.where(_is_undergrowth(canopy, stems, owners, bark), 0, owners).take(canopy.voxel_of_point)
 
 
-def _bark_owners(canopy: Canopy, stems: list[Stem]) -> Ints:
+def _bark_owners(canopy: VoxelCanopy, stems: list[Stem]) -> Ints:
     owners = np.zeros(len(canopy.xyz), dtype=np.int32)
     for number, stem in enumerate(stems, 1):
         for track in (stem.track, *stem.limbs):
@@ -65,7 +67,7 @@ def _bark_owners(canopy: Canopy, stems: list[Stem]) -> Ints:
     return owners
 
 
-def _heights_m(canopy: Canopy, stems: list[Stem], owners: Ints) -> Floats:
+def _heights_m(canopy: VoxelCanopy, stems: list[Stem], owners: Ints) -> Floats:
     tops_z = np.array([0.0, *(stem.track.centres[-1, 2] for stem in stems)])
     np.maximum.at(tops_z, owners, canopy.xyz[:, 2])
     return np.asarray(tops_z[1:] - [stem.foot[2] for stem in stems])
@@ -85,7 +87,7 @@ def _usual_heights_m(stems: list[Stem], heights_m: Floats) -> Floats:
     return np.asarray(np.median(heights_m[peers] * np.exp(2 / 3 * (sizes[:, None] - sizes[peers])), axis=1))
 
 
-def _leader_owners(canopy: Canopy, stems: list[Stem], usual_m: Floats) -> Ints:
+def _leader_owners(canopy: VoxelCanopy, stems: list[Stem], usual_m: Floats) -> Ints:
     owners = np.zeros(len(canopy.xyz), dtype=np.int32)
     nearest_m = np.full(len(canopy.xyz), np.inf)
     for number, stem in enumerate(stems, 1):
@@ -106,7 +108,7 @@ def _leader_owners(canopy: Canopy, stems: list[Stem], usual_m: Floats) -> Ints:
 
 
 def _hand_over_strays(
-    canopy: Canopy, stems: list[Stem], owners: Ints, sources: Ints, usual_m: Floats
+    canopy: VoxelCanopy, stems: list[Stem], owners: Ints, sources: Ints, usual_m: Floats
 ) -> Ints:
     """What a tree holds far above its usual height goes to a neighbour that is tall enough, if one is near."""
     seen_m = [stem.track.centres[-1, 2] - stem.foot[2] for stem in stems]
@@ -132,7 +134,7 @@ def _hand_over_strays(
     return owners
 
 
-def _is_undergrowth(canopy: Canopy, stems: list[Stem], owners: Ints, bark: Ints) -> Bools:
+def _is_undergrowth(canopy: VoxelCanopy, stems: list[Stem], owners: Ints, bark: Ints) -> Bools:
     """Whatever lies beside a stem below breast height."""
     breasts_z = np.array([-np.inf, *(stem.breast.centre[2] for stem in stems)])
     return np.asarray((bark == 0) & (canopy.xyz[:, 2] < breasts_z[owners]))

@@ -11,14 +11,14 @@ from ....datasets.arrays import Floats, Ints
 from ....datasets.types.trees import STEM_CURVE_COLUMNS
 from ...method import Method
 from ..footing import Footing, footing_of
-from .background import meanwhile
+from .background import in_background
 from .crowns import assign_points, canopy_of
-from .scan import Scan
-from .search import Search
+from .search import BallSearch
 from .sections import measure_sections
 from .seeds import Upright, bark_noise_m, find_seeds, upright_surfaces
 from .stems import Stem, measure_stems, root_tracks
 from .tracking import follow_stems
+from .vegetation import Vegetation
 
 _COLUMNS = ("x", "y", "z", "dbh_m", "height_m", "quality", "arc_covered", "residual_m", "slices_kept")
 
@@ -51,7 +51,7 @@ class StemTracking(Method):
             stems, tree_id[standing] = measure_sections(xyz, footing.level_z, self.seed)
             return self._trees(stems, tree_id, np.full(len(stems), np.nan), None)
         upright = upright_surfaces(xyz, heights_m, self.device)
-        with meanwhile(lambda: canopy_of(xyz, self.device)) as canopy:
+        with in_background(lambda: canopy_of(xyz, self.device)) as canopy:
             stems = self._find_stems(xyz, upright, footing)
         if stems:
             tree_id[standing] = assign_points(canopy(), stems)
@@ -61,8 +61,8 @@ class StemTracking(Method):
 
     def _find_stems(self, xyz: Floats, upright: Upright, footing: Footing) -> list[Stem]:
         seeds = find_seeds(upright, self.seed)
-        search = Search(xyz)
-        scan = Scan(search, footing, bark_noise_m(seeds, xyz, search), upright.spacing_m)
+        search = BallSearch(xyz)
+        scan = Vegetation(search, footing, bark_noise_m(seeds, xyz, search), upright.spacing_m)
         stems = root_tracks(scan, follow_stems(scan, seeds))
         measure_stems(scan, stems, upright.xyz, self.seed)
         return stems

@@ -29,7 +29,7 @@ def link_neighbours(xyz: Floats, k: int, longest_m: float, device: str) -> Links
     return links
 
 
-class Paths:
+class CheapestPaths:
     """Gives each point to the source with the cheapest path to it. Sources can be added later."""
 
     def __init__(self, links: Links) -> None:

@@ -9,7 +9,7 @@ from ...geometry.cpu.kernels import kernel
 from ...geometry.cpu.tree import SKIP, START, STOP, build_tree
 
 
-class Search:
+class BallSearch:
     """Points come back in spatial order, whatever their order in the cloud. For one thread at a time."""
 
     def __init__(self, xyz: Floats) -> None:

@@ -20,7 +20,7 @@ from .rings import (
     fit_ring_and_noise,
     offsets_m,
 )
-from .search import Search
+from .search import BallSearch
 
 _LOWEST_M, _HIGHEST_M, _LAYER_M = 0.5, 4.1, 0.4
 _VOXEL_M = 0.035
@@ -67,7 +67,7 @@ def find_seeds(upright: Upright, seed: int) -> list[Ring]:
     return sorted(rings, key=lambda ring: -ring.points * ring.arc)
 
 
-def bark_noise_m(seeds: list[Ring], xyz: Floats, search: Search) -> float:
+def bark_noise_m(seeds: list[Ring], xyz: Floats, search: BallSearch) -> float:
     """The scatter about the best seeds: the sensor's noise, registration error and the bark's roughness."""
     noises_m = []
     for ring in seeds[: min(_NOISE_PATCHES, 1 + len(seeds) // 4)]:

@@ -7,8 +7,8 @@ import numpy as np
 from ....datasets.arrays import Floats
 from ..quality import outline_fault, quality_of
 from .rings import Ring, across, band_for, fit_ring, median, offsets_m
-from .scan import Scan, search_tree
 from .tracking import STEP_M, Track, heading
+from .vegetation import Vegetation, search_tree
 
 BREAST_HEIGHT_M = 1.3
 _HIGHEST_START_M = 3.0
@@ -30,7 +30,7 @@ class Stem:
     quality: str = "no_dbh"
 
 
-def root_tracks(scan: Scan, tracks: list[Track]) -> list[Stem]:
+def root_tracks(scan: Vegetation, tracks: list[Track]) -> list[Stem]:
     """Tracks that start lowest are rooted first. One that runs into a stem above breast height is its limb."""
     stems: list[Stem] = []
     feet_xy = np.empty((len(tracks), 2))
@@ -48,7 +48,7 @@ def root_tracks(scan: Scan, tracks: list[Track]) -> list[Stem]:
     return [stem for stem in stems if not _is_lobe(stem, stems, feet_xy[: len(stems)])]
 
 
-def measure_stems(scan: Scan, stems: list[Stem], upright_xyz: Floats, seed: int) -> None:
+def measure_stems(scan: Vegetation, stems: list[Stem], upright_xyz: Floats, seed: int) -> None:
     """Sets each stem's diameter and quality."""
     if not stems:
         return
@@ -123,7 +123,7 @@ def _is_lobe(stem: Stem, stems: list[Stem], feet_xy: Floats) -> bool:
     return False
 
 
-def _rooted(scan: Scan, track: Track) -> Stem:
+def _rooted(scan: Vegetation, track: Track) -> Stem:
     foot = track.centres[0]
     for _ in range(5):
         foot = track.centres_at(np.array([foot[2] - scan.height_m(foot)]))[0]
@@ -144,7 +144,7 @@ def _radius_from_taper(track: Track, z: float) -> float:
     return median(radii_m - min(max(taper, -0.02), 0.0) * rises_m)
 
 
-def _measure(scan: Scan, stem: Stem) -> None:
+def _measure(scan: Vegetation, stem: Stem) -> None:
     guess = stem.breast
     band_m = 1.3 * band_for(guess.radius_m, stem.track.noise_m)
     stem.slices_kept = int((np.abs(stem.track.centres[:, 2] - guess.centre[2]) < _TAPER_WINDOW_M).sum())

@@ -10,7 +10,7 @@ import numpy as np
 from ....datasets.arrays import Floats
 from ...geometry.circles import ransac_circle
 from .rings import UP, Ring, band_for, fit_ring, fit_ring_and_noise, median
-from .scan import Scan, search_tree
+from .vegetation import Vegetation, search_tree
 
 STEP_M = 0.25
 _MAX_GAP_M = 2.0
@@ -78,7 +78,7 @@ class _Claims:
         return False
 
 
-def follow_stems(plot: Scan, seeds: list[Ring]) -> list[Track]:
+def follow_stems(plot: Vegetation, seeds: list[Ring]) -> list[Track]:
     claims, tracks = _Claims(), []
     for seed in seeds:
         if claims.hold(seed):
@@ -136,7 +136,7 @@ def heading(rings: list[Ring]) -> Floats:
     return unit
 
 
-def _own_noise_m(scan: Scan, seed: Ring) -> float:
+def _own_noise_m(scan: Vegetation, seed: Ring) -> float:
     """Rough bark or a doubled surface can scatter more than the plot's, by up to a tenth of the radius."""
     most_m = min(0.03, 0.1 * seed.radius_m)
     if most_m <= scan.noise_m or seed.arc < 0.35:
@@ -148,11 +148,11 @@ def _own_noise_m(scan: Scan, seed: Ring) -> float:
     return float(np.clip(noise_m, scan.noise_m, most_m)) if earned else scan.noise_m
 
 
-def _half_length_m(scan: Scan) -> float:
+def _half_length_m(scan: Vegetation) -> float:
     return min(max(4 * scan.spacing_m, 0.16), 0.4)
 
 
-def _follow(scan: Scan, rings: list[Ring], sense: int, claims: _Claims) -> list[Ring]:
+def _follow(scan: Vegetation, rings: list[Ring], sense: int, claims: _Claims) -> list[Ring]:
     rings, gap_m = list(rings), STEP_M
     # A short track has not earned a long jump.
     while gap_m <= min(_MAX_GAP_M, STEP_M * (2 + len(rings))):
@@ -171,7 +171,7 @@ def _follow(scan: Scan, rings: list[Ring], sense: int, claims: _Claims) -> list[
     return rings
 
 
-def _next_ring(scan: Scan, guess: Ring, gap_m: float, sense: int) -> Ring | None:
+def _next_ring(scan: Vegetation, guess: Ring, gap_m: float, sense: int) -> Ring | None:
     radius_m, band_m = guess.radius_m, band_for(guess.radius_m, scan.noise_m)
     drift_m = 0.02 + 0.3 * radius_m + 0.08 * gap_m
     uvw = scan.around(guess, _half_length_m(scan) + 0.1 * min(gap_m - STEP_M, 1), drift_m + 3 * band_m)

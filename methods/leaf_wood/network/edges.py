@@ -50,7 +50,8 @@ def scales_of(xyz: Floats, device: str) -> list[Scale]:
     """Finest first. Each is thinned from the one before."""
     spacing_m = point_spacing_m(xyz, device=device) or 1.0
     # Anchoring the voxels to the cloud makes them the same wherever it stands.
-    centroids, voxel_of_point = xyz - xyz.min(axis=0), np.arange(len(xyz))
+    centroids = xyz - xyz.min(axis=0)
+    voxel_of_point: Ints = np.arange(len(xyz))
     scales = []
     for spacings in VOXELS_IN_SPACINGS:
         centroids, voxel_of_finer = voxel_thin(centroids, spacings * spacing_m)

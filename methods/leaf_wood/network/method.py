@@ -87,7 +87,9 @@ class PointNetwork(Method):
                 "and give model=FILE, or in Python use the copy that fit(samples) returns."
             )
         if not len(cloud):
-            return PointLabels(np.empty(0, dtype=np.int8))
+            return PointLabels((np.empty(0, dtype=np.int8)).astype(np.int8))
         from .layers import is_wood
 
-        return PointLabels(is_wood(self.model.arrays, scales_of(cloud.xyz, self.device), self.device))
+        return PointLabels(
+            (is_wood(self.model.arrays, scales_of(cloud.xyz, self.device), self.device)).astype(np.int8)
+        )

@@ -59,7 +59,7 @@ class PathForest(Method):
     def predict(self, cloud: PointCloud) -> PointLabels:
         tree = describe(cloud.xyz, self.working_points, self.device)
         is_wood = wood_probability(self.model or _shipped(), tree) > self.wood_threshold
-        return PointLabels(is_wood[tree.cloud.node_of_point])
+        return PointLabels((is_wood[tree.cloud.node_of_point]).astype(np.int8))
 
     def fit(self, samples: Sequence[Sample]) -> Self:
         """A copy that has learned from ``samples`` alone. Points labelled -1 serve only as neighbours."""

@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from ....datasets.arrays import Floats, Ints
+from ....datasets.arrays import Bools, Floats, Ints
 
 
 @njit(cache=True)
@@ -25,8 +25,14 @@ def _nearest(xyz: Floats, node: int, low: int, high: int) -> int:
 
 @njit(cache=True)
 def absorb_into_hosts(
-    xyz: Floats, parent: Ints, starts: Ints, branch_of: Ints, inside_m: Floats, clear_m: Floats, is_weak: Ints
-) -> tuple[Ints, Ints]:
+    xyz: Floats,
+    parent: Ints,
+    starts: Ints,
+    branch_of: Ints,
+    inside_m: Floats,
+    clear_m: Floats,
+    is_weak: Bools,
+) -> tuple[Ints, Bools]:
     """The node that takes each node's place, and whether it lay inside that one.
 
     A branch loses its first nodes while they are within ``inside_m`` of its host, and all of them if it is

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ....datasets.arrays import Ints
+from ....datasets.arrays import Bools, Ints
 from ...geometry import nearest_neighbours
 from .fork_kernels import absorb_into_hosts, aim_at_hosts
-from .slicing import Nodes, Surface
+from .slicing import BarkGraph, Nodes
 from .tubes import Tubes
 
 _FEWEST_POINTS = 5
@@ -22,7 +22,7 @@ _MOST_SHARED = 0.8
 
 
 def prune_spurs(
-    tubes: Tubes, surface: Surface, clearance: float, shortest_m: float, *, spare_full: bool
+    tubes: Tubes, surface: BarkGraph, clearance: float, shortest_m: float, *, spare_full: bool
 ) -> Nodes:
     """Gives back to each branch the side shoots, and the feet of side shoots, that are only its own surface.
 
@@ -61,7 +61,7 @@ def branch_orders(tubes: Tubes) -> Ints:
     return np.repeat(orders, np.diff(tubes.starts))
 
 
-def _is_slight(tubes: Tubes, surface: Surface, shortest_m: float, spare_full: bool) -> Ints:
+def _is_slight(tubes: Tubes, surface: BarkGraph, shortest_m: float, spare_full: bool) -> Bools:
     """Per branch: whether it has too few points, or is too short to tell from noise."""
     edges_m = np.linalg.norm(tubes.xyz - tubes.xyz[tubes.nodes.parent], axis=1)
     counts, lengths_m = (np.add.reduceat(each, tubes.starts[:-1]) for each in (tubes.counts, edges_m))
@@ -69,11 +69,11 @@ def _is_slight(tubes: Tubes, surface: Surface, shortest_m: float, spare_full: bo
     noises = _SHORTEST_DIFFUSE_NOISES if surface.is_diffuse else _SHORTEST_NOISES
     is_full = (counts >= _FEWEST_FULL_POINTS) & (counts * surface.spacing_m >= _FULL_ROWS * lengths_m)
     least_m = np.where(is_full & spare_full, _FULL_LENGTH_SHARE, 1) * noises * tubes.noise_m
-    is_slight: Ints = (counts < fewest) | (lengths_m < np.maximum(shortest_m, least_m))
+    is_slight: Bools = (counts < fewest) | (lengths_m < np.maximum(shortest_m, least_m))
     return is_slight
 
 
-def _is_double(tubes: Tubes, spacing_m: float) -> Ints:
+def _is_double(tubes: Tubes, spacing_m: float) -> Bools:
     """Per branch: whether it is a strip of the bark of a longer one, which need not be its host."""
     near, distances_m = nearest_neighbours(tubes.xyz, _NEAR_NODES, device="cpu")
     sizes = np.diff(tubes.starts)
@@ -81,7 +81,7 @@ def _is_double(tubes: Tubes, spacing_m: float) -> Ints:
     is_shared = ((size[near] > size[:, None]) & (distances_m <= tubes.envelope_m[near] + spacing_m)).any(
         axis=1
     )
-    is_double: Ints = np.add.reduceat(is_shared, tubes.starts[:-1]) > _MOST_SHARED * sizes
+    is_double: Bools = np.add.reduceat(is_shared, tubes.starts[:-1]) > _MOST_SHARED * sizes
     return is_double
 
 

@@ -7,7 +7,7 @@ from ....datasets import Skeleton
 from ....datasets.arrays import Floats
 from .curves import lengths_along, local_fit, robust_weights, weighted_means
 from .routes import Route, busiest_routes, crown_of
-from .slicing import Surface
+from .slicing import BarkGraph
 from .stem import fit_stem
 from .tubes import Tubes
 
@@ -29,7 +29,7 @@ _SAME_LIMB = 4.0
 _ON_AXIS = 1.5
 
 
-def is_foliage(surface: Surface, tubes: Tubes) -> bool:
+def is_foliage(surface: BarkGraph, tubes: Tubes) -> bool:
     """Whether the points fill volumes, and many lie on no tube.
 
     Dense bare twigs do only the first. Bare wood does both if its noise is as wide as the point spacing.
@@ -43,7 +43,7 @@ def is_foliage(surface: Surface, tubes: Tubes) -> bool:
     )
 
 
-def trace_limbs(surface: Surface, tubes: Tubes, shortest_m: float, device: str) -> Skeleton:
+def trace_limbs(surface: BarkGraph, tubes: Tubes, shortest_m: float, device: str) -> Skeleton:
     unit_m = surface.spacing_m
     stem = fit_stem(surface, tubes)
     crown = crown_of(surface, stem)

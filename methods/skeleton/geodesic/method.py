@@ -9,7 +9,7 @@ from ....datasets import PointCloud, Skeleton
 from ..base import SkeletonMethod
 from .forks import branch_orders, place_forks, prune_spurs
 from .limbs import is_foliage, trace_limbs
-from .slicing import Surface, link_surface, slice_surface
+from .slicing import BarkGraph, link_surface, slice_surface
 from .tubes import Tubes, fit_tubes
 
 _PRUNING_ROUNDS = 3
@@ -46,7 +46,7 @@ class GeodesicSlices(SkeletonMethod):
         return Skeleton(tubes.xyz, place_forks(tubes), tubes.radius_m, branch_orders(tubes))
 
     def _prunings(
-        self, tubes: Tubes, surface: Surface, slice_m: float, *, spare_full: bool
+        self, tubes: Tubes, surface: BarkGraph, slice_m: float, *, spare_full: bool
     ) -> Iterator[Tubes]:
         """The tubes after each round of pruning and centring."""
         for _ in range(_PRUNING_ROUNDS):

@@ -10,8 +10,8 @@ from ....datasets.arrays import Floats, Ints
 from ...geometry import nearest_neighbours, voxel_thin
 from ...geometry.graphs import bridge_components, graph_from_neighbours, shortest_path_tree
 from .flow_kernel import carry_to_root
-from .slicing import Surface
-from .stem import Stem
+from .slicing import BarkGraph
+from .stem import StemAxis
 
 # Lengths are in point spacings.
 _VOXEL = 1.5
@@ -30,7 +30,7 @@ class Route(NamedTuple):
     share: Floats
 
 
-def crown_of(surface: Surface, stem: Stem) -> Floats:
+def crown_of(surface: BarkGraph, stem: StemAxis) -> Floats:
     """The points that are not the stem's bark."""
     depth_m = _BARK_DEPTH * surface.spacing_m
     distance_m, node = KDTree(stem.xyz).query(surface.xyz, distance_upper_bound=stem.radius_m.max() + depth_m)
@@ -38,7 +38,7 @@ def crown_of(surface: Surface, stem: Stem) -> Floats:
     return crown
 
 
-def busiest_routes(crown: Floats, stem: Stem, spacing_m: float, device: str) -> list[Route]:
+def busiest_routes(crown: Floats, stem: StemAxis, spacing_m: float, device: str) -> list[Route]:
     """The busiest first, so that each comes after the one that it parts from."""
     if len(crown) <= _NEIGHBOURS:
         return []

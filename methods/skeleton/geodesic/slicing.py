@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ....datasets.arrays import Floats, Ints
+from ....datasets.arrays import Bools, Floats, Ints
 from ...geometry import connected_components, local_shape, nearest_neighbours, point_spacing_m, voxel_thin
 from ...geometry.cpu.linkage import shortest_links
 from ...geometry.graphs import bridge_components, graph_from_neighbours, shortest_path_tree
@@ -33,7 +33,7 @@ _STRAY_SPACINGS = 10.0
 _FEWEST_IN_LARGE_PIECE = 30
 
 
-class Surface(NamedTuple):
+class BarkGraph(NamedTuple):
     """Evenly thinned points, the connected graph over them, and its (2, e) short edges.
 
     ``is_bark`` marks the points on wood so thick that they form a sheet. In a diffuse cloud many points
@@ -56,7 +56,7 @@ class Nodes(NamedTuple):
     parent: Ints
 
 
-def link_surface(xyz: Floats, device: str) -> Surface:
+def link_surface(xyz: Floats, device: str) -> BarkGraph:
     """Joins near points, then bridges the gaps that remain by the shortest links."""
     size_m = np.linalg.norm(np.ptp(np.quantile(xyz, [_STRAY_SHARE, 1 - _STRAY_SHARE], axis=0), axis=0))
     voxel_m = max(point_spacing_m(xyz, device=device), float(size_m) / _MOST_VOXELS_ACROSS)
@@ -84,10 +84,10 @@ def link_surface(xyz: Floats, device: str) -> Surface:
     is_diffuse = bool(
         np.mean(variances[:, 2] > _DIFFUSE_LEAST_DEPTH * variances[:, 0]) > _DIFFUSE_LEAST_SHARE
     )
-    return Surface(xyz, graph, short_edges, is_bark, spacing_m, is_diffuse, is_sparse)
+    return BarkGraph(xyz, graph, short_edges, is_bark, spacing_m, is_diffuse, is_sparse)
 
 
-def slice_surface(surface: Surface, slice_m: float) -> Nodes:
+def slice_surface(surface: BarkGraph, slice_m: float) -> Nodes:
     """Cuts at equal distances from the base. A node hangs from the one through which it is first reached."""
     ends = surface.short_edges
     base = _base_of(surface, ends, slice_m)
@@ -142,7 +142,7 @@ def _on_a_rough_sheet(xyz: Floats, spacing_m: float, device: str) -> Ints:
     return is_sheet[voxel]
 
 
-def _base_of(surface: Surface, ends: Ints, slice_m: float) -> Ints:
+def _base_of(surface: BarkGraph, ends: Ints, slice_m: float) -> Ints:
     """The lowest ring of points. Distances from a single point would slice the foot of the stem aslant."""
     height_m = surface.xyz[:, 2]
     low = height_m <= np.quantile(height_m, _STRAY_SHARE) + slice_m
@@ -150,6 +150,6 @@ def _base_of(surface: Surface, ends: Ints, slice_m: float) -> Ints:
     return np.flatnonzero(piece == np.bincount(piece[low]).argmax())
 
 
-def _pieces(ends: Ints, band: Ints) -> Ints:
+def _pieces(ends: Ints, band: Ints | Bools) -> Ints:
     start, end = ends[:, band[ends[0]] == band[ends[1]]]
     return connected_components(csr_array((np.ones(len(start)), (start, end)), shape=(len(band),) * 2))

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from ....datasets.arrays import Floats
 from .curves import lengths_along, local_fit, robust_weights, weighted_means
-from .slicing import Surface
+from .slicing import BarkGraph
 from .tubes import Tubes
 
 # Lengths are in point spacings.
@@ -19,12 +19,12 @@ _CENTRING_ROUNDS = 3
 _MOST_NODES = 400
 
 
-class Stem(NamedTuple):
+class StemAxis(NamedTuple):
     xyz: Floats
     radius_m: Floats
 
 
-def fit_stem(surface: Surface, tubes: Tubes) -> Stem:
+def fit_stem(surface: BarkGraph, tubes: Tubes) -> StemAxis:
     """A stiff curve through the first branch of ``tubes``, moved until the bark is equally far all round."""
     unit_m, rows = surface.spacing_m, slice(0, tubes.starts[1], 1 + tubes.starts[1] // _MOST_NODES)
     xyz, width_m = tubes.xyz[rows], _STIFFNESS * unit_m
@@ -36,7 +36,7 @@ def fit_stem(surface: Surface, tubes: Tubes) -> Stem:
     return _centred_in_bark(rings, at_m, surface)
 
 
-def _centred_in_bark(rings: Floats, at_m: Floats, surface: Surface) -> Stem:
+def _centred_in_bark(rings: Floats, at_m: Floats, surface: BarkGraph) -> StemAxis:
     """``rings`` has a row of x, y, z and radius for each node."""
     depth_m = _BARK_DEPTH * surface.spacing_m
     distance_m, node = KDTree(rings[:, :3]).query(
@@ -55,4 +55,4 @@ def _centred_in_bark(rings: Floats, at_m: Floats, surface: Surface) -> Stem:
         pulls = np.c_[2 * out * (miss_m / across_m)[:, None], miss_m]
         pulls, weight = weighted_means(pulls, np.exp(-0.5 * (miss_m / depth_m) ** 2), node, len(rings))
         rings = rings + local_fit(at_m, pulls, weight, at_m, _REFINED_STIFFNESS * surface.spacing_m, 0)
-    return Stem(rings[:, :3], np.maximum(rings[:, 3], 0))
+    return StemAxis(rings[:, :3], np.maximum(rings[:, 3], 0))

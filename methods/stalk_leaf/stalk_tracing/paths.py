@@ -19,7 +19,7 @@ LEAP_RISES = (8, 16, 32, 64)
 
 
 @dataclass(frozen=True)
-class Paths:
+class StalkPaths:
     """The graph, each point's path length from the base, and the points on the way from base to top."""
 
     graph: csr_array
@@ -27,7 +27,7 @@ class Paths:
     main: Ints
 
 
-def paths_from_base(points: Floats) -> Paths:
+def paths_from_base(points: Floats) -> StalkPaths:
     surface = neighbour_graph(points, NEIGHBOURS, device="cpu")
     graph = _bridge_gaps(points, surface)
     routes = graph.maximum(_leaps(points))
@@ -42,7 +42,7 @@ def paths_from_base(points: Floats) -> Paths:
         way.append(previous[way[-1]])
     main = np.array(way[::-1])
     graph = graph.maximum(_links(points, main[:-1], main[1:]))
-    return Paths(graph, dijkstra(graph, indices=base), main)
+    return StalkPaths(graph, dijkstra(graph, indices=base), main)
 
 
 def _leaps(points: Floats) -> csr_array:

@@ -7,7 +7,7 @@ from scipy.sparse import coo_array
 
 from ....datasets.arrays import Bools, Floats, Ints
 from ...geometry import connected_components, nearest_neighbours
-from .paths import Paths
+from .paths import StalkPaths
 
 SLICES = 100
 # In links of the graph. A strip that a hole parts from a sparse blade stays closer to it than this.
@@ -27,7 +27,7 @@ class Sections:
     branch_length: Floats
 
 
-def cross_sections(points: Floats, paths: Paths) -> Sections:
+def cross_sections(points: Floats, paths: StalkPaths) -> Sections:
     """Slice by path length, and keep of each slice what does not belong to a branch off the main path."""
     edges = paths.graph.tocoo()
     link = float(np.median(edges.data))

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ....datasets.arrays import Bools, Floats
+from ....datasets.arrays import Bools, Floats, Ints
 
 
-def in_upper_cluster(values: Floats) -> Bools:
+def in_upper_cluster(values: Floats | Ints) -> Bools:
     """Which values fall in the cluster with the higher mean. Equal values all do.
 
     In one dimension every split can be tried, so the optimum is exact and needs no seed.

@@ -9,7 +9,7 @@ from treebench.methods.inventory import Luo2019, SliceCircle
 from treebench.methods.inventory.luo2019.cylinder_kernel import fitted_cylinder
 from treebench.methods.inventory.luo2019.cylinders import Cylinder, continuous
 from treebench.methods.inventory.luo2019.heights import influences
-from treebench.methods.inventory.luo2019.measures import Stem
+from treebench.methods.inventory.luo2019.measures import CylinderStem
 
 SLOPE = 0.4
 UP = np.array([0.0, 0.0, 1.0])
@@ -107,13 +107,13 @@ def test_the_biweight_ignores_a_branch():
 
 def test_slices_off_the_line_are_dropped_even_the_lowest():
     rings = [ring(-2, x=0.5), ring(-1, radius_m=0.12), ring(0, x=0.06), ring(1), ring(2)]
-    stem = Stem(np.arange(1), continuous(rings, 15))
+    stem = CylinderStem(np.arange(1), continuous(rings, 15))
     assert [cylinder.layer for cylinder in stem.cylinders] == [-1, 1, 2]
     assert stem.dbh_m == pytest.approx(0.22)
 
 
 def test_neighbours_that_disagree_give_no_dbh():
-    stem = Stem(np.arange(1), [ring(-3, radius_m=0.3), ring(2, radius_m=0.03)])
+    stem = CylinderStem(np.arange(1), [ring(-3, radius_m=0.3), ring(2, radius_m=0.03)])
     assert np.isnan(stem.dbh_m)
     assert stem.evidence()["quality"] == "no_dbh"
 
@@ -121,6 +121,9 @@ def test_neighbours_that_disagree_give_no_dbh():
 @pytest.mark.parametrize(("length_m", "radii_m"), [(5, [3 + 2 * 0.1, 4 * 0.1]), (9, [1.5, 1.5])])
 def test_equation_5(length_m, radii_m):
     points = np.outer([0, 10, 0, length_m], UP)
-    stems = [Stem(np.array([0, 1]), [ring(0)]), Stem(np.array([2, 3]), [ring(0, x=3, radius_m=0.05)])]
+    stems = [
+        CylinderStem(np.array([0, 1]), [ring(0)]),
+        CylinderStem(np.array([2, 3]), [ring(0, x=3, radius_m=0.05)]),
+    ]
     zones = influences(stems, points, storey_gap_m=2, upper_dbhs=2, lower_dbhs=4)
     assert [zone.radius_m for zone in zones] == pytest.approx(radii_m)

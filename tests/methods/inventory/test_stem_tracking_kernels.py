@@ -5,9 +5,9 @@ from scipy.spatial import KDTree
 
 from treebench.methods.geometry import neighbour_graph
 from treebench.methods.geometry.circles import arc_covered
-from treebench.methods.inventory.stem_tracking.paths import Paths, link_neighbours
+from treebench.methods.inventory.stem_tracking.paths import CheapestPaths, link_neighbours
 from treebench.methods.inventory.stem_tracking.rings import UP, Ring, across, fit_ring, frame_of
-from treebench.methods.inventory.stem_tracking.search import Search
+from treebench.methods.inventory.stem_tracking.search import BallSearch
 
 XYZ = np.random.default_rng(0).uniform(0, 4, (3000, 3))
 
@@ -15,7 +15,7 @@ XYZ = np.random.default_rng(0).uniform(0, 4, (3000, 3))
 @pytest.mark.parametrize("radius_m", [0.01, 0.7, 10.0])
 def test_a_ball_holds_what_scipy_finds(radius_m):
     centre = np.array([1.0, 2.0, 3.0])
-    assert sorted(Search(XYZ).in_ball(centre, radius_m)) == sorted(
+    assert sorted(BallSearch(XYZ).in_ball(centre, radius_m)) == sorted(
         KDTree(XYZ).query_ball_point(centre, radius_m)
     )
 
@@ -24,14 +24,14 @@ def test_a_leaning_cylinder_holds_its_points_in_its_own_frame():
     ring = Ring(np.full(3, 2.0), np.array([0.6, 0.0, 0.8]), 0.9)
     uvw = across(XYZ, ring)
     inside = uvw[(np.hypot(uvw[:, 0], uvw[:, 1]) <= 0.9) & (np.abs(uvw[:, 2]) <= 0.4)]
-    found = Search(XYZ).in_cylinder(ring.centre, frame_of(ring.axis), 0.9, 0.4)
+    found = BallSearch(XYZ).in_cylinder(ring.centre, frame_of(ring.axis), 0.9, 0.4)
     assert found[np.argsort(found[:, 0])] == pytest.approx(inside[np.argsort(inside[:, 0])])
 
 
 def test_paths_agree_with_scipy_also_after_sources_are_added():
     graph = neighbour_graph(XYZ, 4, max_edge_m=0.3)
     graph.data **= 2
-    paths, sources = Paths(link_neighbours(XYZ, 4, 0.3, "cpu")), np.zeros(len(XYZ), np.int32)
+    paths, sources = CheapestPaths(link_neighbours(XYZ, 4, 0.3, "cpu")), np.zeros(len(XYZ), np.int32)
     for count in (5, 40):
         sources[:count] = np.arange(count) + 1
         nearest = dijkstra(graph, indices=np.arange(count), min_only=True, return_predecessors=True)[2]

@@ -7,16 +7,16 @@ from scipy.spatial import KDTree
 from ....datasets.arrays import Floats
 from ..footing import Footing
 from .rings import Ring, frame_of
-from .search import Search
+from .search import BallSearch
 
 _MAX_POINTS = 3000
 
 
 @dataclass(frozen=True)
-class Scan:
+class Vegetation:
     """Points off the ground, with the scatter and spacing of those on bark."""
 
-    search: Search
+    search: BallSearch
     footing: Footing
     noise_m: float
     spacing_m: float
