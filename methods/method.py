@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar, Protocol, runtime_checkable
+from typing import Protocol, runtime_checkable
 
 from ..datasets import PointCloud, Result
 from ..datasets.parameters import Parameters
@@ -19,14 +19,11 @@ class Predictor(Protocol):
 class Method(Parameters, ABC):
     """A frozen dataclass of parameters, checked against their annotations, with ``predict``.
 
-    A method that learns also has ``fit(samples)``, which takes a sequence of ``Sample`` and returns a fitted
-    copy. It keeps what it learned in a field with ``repr=False``.
+    A method that learns also has ``fit(samples)``: see ``Learner``. It keeps what it learned in a field with
+    ``repr=False``.
 
     Fields called ``seed`` and ``device`` take the run's values unless the method's own config sets them.
     """
-
-    # Set where the first call loads compiled kernels, so that the harness keeps that cost out of the timings.
-    _needs_warm_up: ClassVar[bool] = False
 
     @abstractmethod
     def predict(self, cloud: PointCloud) -> Result:

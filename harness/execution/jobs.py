@@ -115,7 +115,7 @@ def _predict(method: Any, sample: Sample, blinding: Blinding, reuse: bool) -> tu
         blinding.task.check(result, len(sample.cloud))
         return result, Cost(), 0.0
     cloud, order = blinding.hide(sample.cloud)
-    if getattr(method, "_needs_warm_up", False) and type(method) not in _warmed_up:
+    if type(method) not in _warmed_up:
         # Loads compiled kernels on a few points, so that the first sample's time is like the others'.
         _warmed_up.add(type(method))
         with contextlib.suppress(Exception), warnings.catch_warnings(action="ignore"):

@@ -1,7 +1,7 @@
 """Region growing from the top down."""
 
 from dataclasses import dataclass
-from typing import Annotated, ClassVar
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat
@@ -32,8 +32,6 @@ class Li2012(Method):
         min_height_m: Lower points belong to no tree.
         ground: "class" uses the file's ground class, "cloth" finds the ground, "auto" prefers the class.
     """
-
-    _needs_warm_up: ClassVar[bool] = True
 
     search_radius_m: Distance = 2.0
     spacing_m: Distance = 1.5

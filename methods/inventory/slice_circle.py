@@ -1,7 +1,7 @@
 """The inventory baseline: one slice, one circle a stem, and the highest point nearest to it."""
 
 from dataclasses import dataclass
-from typing import Annotated, ClassVar
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -38,8 +38,6 @@ class SliceCircle(Method):
     link_m: Annotated[float, Field(gt=0, le=1)] = 0.1
     min_points: Annotated[int, Field(ge=3)] = 15
     device: str = "auto"
-
-    _needs_warm_up: ClassVar[bool] = True
 
     def predict(self, cloud: PointCloud) -> Trees:
         import pandas as pd

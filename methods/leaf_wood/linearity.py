@@ -1,7 +1,7 @@
 """The simplest geometric baseline."""
 
 from dataclasses import dataclass
-from typing import Annotated, ClassVar
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -24,8 +24,6 @@ class Linearity(Method):
     neighbours: Annotated[int, Field(ge=3)] = 20
     threshold: Fraction = 0.75
     device: str = "auto"
-
-    _needs_warm_up: ClassVar[bool] = True
 
     def predict(self, cloud: PointCloud) -> PointLabels:
         shape = local_shape(cloud.xyz, k=self.neighbours, device=self.device)

@@ -1,7 +1,7 @@
 """Lu, Wu and Zhang 2022: shortest paths find the thin branches, graph segments the thick ones."""
 
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field, PositiveFloat, PositiveInt
@@ -47,8 +47,6 @@ class Lu2022(Method):
     max_edge_m: PositiveFloat | None = None
     parts: Literal["both", "paths", "segments"] = "both"
     device: str = "auto"
-
-    _needs_warm_up: ClassVar[bool] = True
 
     def predict(self, cloud: PointCloud) -> PointLabels:
         points, row_of_point = _distinct_in_spatial_order(cloud.xyz)

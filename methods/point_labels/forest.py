@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 from numba import get_num_threads
@@ -40,8 +40,6 @@ class Forest(Method):
     seed: NonNegativeInt = 0
     device: str = "auto"
     model: Model | None = None
-
-    _needs_warm_up: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,7 +1,7 @@
 """The method: its parameters and its steps."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, ClassVar
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat
@@ -49,8 +49,6 @@ class AdaptiveCrowns(Method):
     min_height_m: NonNegativeFloat = 1.0
     ground: Ground = "auto"
     device: str = "auto"
-
-    _needs_warm_up: ClassVar[bool] = True
 
     def predict(self, cloud: PointCloud) -> Trees:
         lowest_m = min(_GROUND_M, self.min_height_m)

@@ -34,8 +34,6 @@ class _OnSupervoxels(Method):
     isolated: Isolated = "drop_scaled"
     device: str = "auto"
 
-    _needs_warm_up: ClassVar[bool] = True
-
     def _canopy(self, cloud: PointCloud) -> Canopy:
         return canopy_points(
             cloud,

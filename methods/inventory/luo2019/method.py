@@ -1,7 +1,7 @@
 """The method's parameters and its flow chart."""
 
 from dataclasses import dataclass
-from typing import Annotated, ClassVar
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
@@ -65,8 +65,6 @@ class Luo2019(Method):
     lower_radius_dbhs: PositiveFloat = 4.0
     cell_spacings: Annotated[float, Field(ge=1, le=100)] = 5.0
     device: str = "auto"
-
-    _needs_warm_up: ClassVar[bool] = True
 
     def predict(self, cloud: PointCloud) -> Trees:
         footing = footing_of(cloud, device=self.device)

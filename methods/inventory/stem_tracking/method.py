@@ -1,7 +1,6 @@
 """The steps of stem tracking, and its result."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 from pydantic import NonNegativeFloat, NonNegativeInt
@@ -37,8 +36,6 @@ class StemTracking(Method):
     min_dbh_m: NonNegativeFloat = 0.04
     seed: NonNegativeInt = 0
     device: str = "auto"
-
-    _needs_warm_up: ClassVar[bool] = True
 
     def predict(self, cloud: PointCloud) -> Trees:
         footing = footing_of(cloud, device=self.device)

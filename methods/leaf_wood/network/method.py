@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, NonNegativeInt, PositiveInt
@@ -39,8 +39,6 @@ class PointNetwork(Method):
     seed: NonNegativeInt = 0
     device: str = "auto"
     model: Model | None = None
-
-    _needs_warm_up: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, NonNegativeInt, PositiveInt
@@ -40,8 +40,6 @@ class PathForest(Method):
     seed: NonNegativeInt = 0
     device: str = "auto"
     model: Model | None = None
-
-    _needs_warm_up: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         super().__post_init__()

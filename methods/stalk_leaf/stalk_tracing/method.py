@@ -1,7 +1,6 @@
 """The method's steps. After thinning, lengths are in voxels."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -27,8 +26,6 @@ class StalkTracing(Method):
 
     Every length is a share of the plant's size or of the stalk's radius, so there is nothing to set.
     """
-
-    _needs_warm_up: ClassVar[bool] = True
 
     def predict(self, cloud: PointCloud) -> PointLabels:
         xyz, voxel_m = _in_voxels(cloud.xyz)

@@ -1,7 +1,7 @@
 """The flow chart of the paper's figure 2."""
 
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field, PositiveFloat
@@ -59,8 +59,6 @@ class Yang2022(Method):
     use_density: bool = True
     use_connectivity: bool = True
     device: str = "auto"
-
-    _needs_warm_up: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
