@@ -10,7 +10,10 @@ from ..datasets.parameters import Parameters
 
 @runtime_checkable
 class Predictor(Protocol):
-    """The type of a parameter that is itself a method. A config gives it by name, file or class path."""
+    """All that a method must have.
+
+    As the type of a parameter that is itself a method, it lets a config give one by name, file or class path.
+    """
 
     def predict(self, cloud: PointCloud) -> Result: ...
 

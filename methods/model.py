@@ -1,5 +1,6 @@
 """What a method learned, as plain arrays, and the file that holds it."""
 
+import functools
 import json
 import zipfile
 from collections.abc import Mapping, Sequence
@@ -94,6 +95,7 @@ def read_model(file: Path | IO[bytes], source: str | None) -> Model:
         ) from error
 
 
+@functools.cache
 def shipped_model(package: str, name: str) -> Model:
     with (resources.files(package) / name).open("rb") as file:
         return read_model(file, None)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from ...datasets import ConfigError, Dataset, InputError, folds_by_group, subset
+from ...methods.contract import is_fitted, learns
 from ..console import reason, warn
 from .blinding import Blinding
 
@@ -27,15 +28,11 @@ def plan_folds(
         return [Fold(None, everything)]
     if train is not None:
         return [Fold(train, everything)]
-    if fit == "auto" and getattr(method, "is_fitted", False):
+    if fit == "auto" and is_fitted(method):
         return [Fold(None, everything)]
     index_of = {name: index for index, name in enumerate(dataset.names)}
     pairs = folds_by_group(dataset, folds=folds, seed=seed)
     return [Fold(fitted_on, tuple(index_of[name] for name in test.names)) for fitted_on, test in pairs]
-
-
-def learns(method: Any) -> bool:
-    return callable(getattr(method, "fit", None))
 
 
 def fitted(method: Any, train: Dataset, blinding: Blinding) -> Any:
@@ -45,11 +42,11 @@ def fitted(method: Any, train: Dataset, blinding: Blinding) -> Any:
             f"{type(method).__name__} learns nothing. Leave train_dataset out, or choose another method."
         )
     fresh = copy.deepcopy(method)
-    result = fresh.fit(blinding.training_set(_readable(train)))
+    result = fresh.fit(blinding.training_set(readable_samples(train)))
     return fresh if result is None else result
 
 
-def _readable(train: Dataset) -> Dataset:
+def readable_samples(train: Dataset) -> Dataset:
     """One bad file must not fail every sample of the other folds."""
     indices = []
     for index, name in enumerate(train.names):
@@ -62,3 +59,6 @@ def _readable(train: Dataset) -> Dataset:
     if not indices:
         raise InputError("No training sample can be read. Mend the faults above.")
     return subset(train, indices)
+
+
+_readable = readable_samples

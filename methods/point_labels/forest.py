@@ -8,23 +8,20 @@ import numpy as np
 from numba import get_num_threads
 from pydantic import NonNegativeInt, PositiveInt
 
-from ...datasets import ConfigError, InputError, PointCloud, PointLabels, Sample
+from ...datasets import InputError, PointCloud, PointLabels, Sample
 from ...datasets.arrays import Floats, Ints
-from ...datasets.types.results import UNLABELLED
-from ..method import Method
-from ..model import Model
+from ..model_method import ModelMethod
 from ..tree_ensemble import forest_arrays, forest_probabilities
 from .features import FEATURES, multiscale_features
-from .training import NO_LABELS, reference_labels
+from .training import NO_LABELS, draw_labelled_points
 
 _POINTS_PER_LEAF = 5
 # Each tree sees this share of the training points, which shortens fitting and makes the trees differ more.
 _BOOTSTRAP_SHARE = 0.5
-_KIND = "forest"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Forest(Method):
+class Forest(ModelMethod):
     """A random forest on local shape at four scales and relative height. It uses coordinates only.
 
     Attributes:
@@ -39,20 +36,9 @@ class Forest(Method):
     training_points: PositiveInt = 10_000
     seed: NonNegativeInt = 0
     device: str = "auto"
-    model: Model | None = None
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.model:
-            self.model._require(_KIND, FEATURES)
-
-    @property
-    def is_fitted(self) -> bool:
-        return self.model is not None
-
-    @property
-    def training_groups(self) -> tuple[str, ...]:
-        return self.model.training_groups if self.model else ()
+    _model_kind = "forest"
+    _model_features = FEATURES
 
     def fit(self, samples: Sequence[Sample]) -> Self:
         """A copy that has learned from ``samples``. Points labelled -1 serve only as neighbours."""
@@ -69,34 +55,23 @@ class Forest(Method):
             n_jobs=get_num_threads(),
         )
         arrays = forest_arrays(classifier.fit(features, labels), 2)
-        return replace(
-            self, model=Model(kind=_KIND, features=FEATURES, training_groups=groups, arrays=arrays)
-        )
+        return replace(self, model=self._new_model(arrays, groups))
 
     def predict(self, cloud: PointCloud) -> PointLabels:
-        if self.model is None:
-            raise ConfigError(
-                "Forest has to learn from labelled clouds first. Give train_dataset=NAME or model=FILE, "
-                "or in Python use the copy that fit(samples) returns."
-            )
+        model = self._fitted_model()
         if not len(cloud):
             return PointLabels(np.empty(0, dtype=np.int8))
         features = multiscale_features(cloud.xyz, np.arange(len(cloud)), self.device)
-        return PointLabels(forest_probabilities(self.model.arrays, features).argmax(axis=1))
+        return PointLabels(forest_probabilities(model.arrays, features).argmax(axis=1))
 
     def _draw_training_points(
         self, samples: Sequence[Sample], rng: np.random.Generator
-    ) -> tuple[Floats, Ints, tuple[str, ...]]:
-        features, labels, groups = [], [], set()
-        for sample in samples:
-            reference = reference_labels(sample)
-            labelled = np.flatnonzero(reference != UNLABELLED)
-            if len(labelled):
-                share = -(-self.training_points // len(samples))
-                rows = rng.choice(labelled, min(share, len(labelled)), replace=False)
-                features.append(multiscale_features(sample.cloud.xyz, rows, self.device))
-                labels.append(reference[rows])
-                groups.add(sample.group)
+    ) -> tuple[Floats, Ints, list[str]]:
+        features, labels, groups = [], [], []
+        for sample, rows, drawn in draw_labelled_points(samples, self.training_points, rng):
+            features.append(multiscale_features(sample.cloud.xyz, rows, self.device))
+            labels.append(drawn)
+            groups.append(sample.group)
         if not labels:
             raise InputError(NO_LABELS)
-        return np.concatenate(features), np.concatenate(labels), tuple(sorted(groups))
+        return np.concatenate(features), np.concatenate(labels), groups

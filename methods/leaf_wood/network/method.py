@@ -8,18 +8,15 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, NonNegativeInt, PositiveInt
 
-from ....datasets import ConfigError, PointCloud, PointLabels, Sample
+from ....datasets import PointCloud, PointLabels, Sample
 from ...epoch import Epoch
-from ...method import Method
-from ...model import Model
+from ...model_method import ModelMethod
 from .edges import EDGE_FEATURES, scales_of
 from .examples import draw_examples
 
-_KIND = "point_network"
-
 
 @dataclass(frozen=True, kw_only=True)
-class PointNetwork(Method):
+class PointNetwork(ModelMethod):
     """Edge convolutions over neighbouring voxels at four scales. It uses coordinates only.
 
     Attributes:
@@ -38,20 +35,9 @@ class PointNetwork(Method):
     held_out_share: Annotated[float, Field(ge=0, lt=1)] = 0.2
     seed: NonNegativeInt = 0
     device: str = "auto"
-    model: Model | None = None
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.model:
-            self.model._require(_KIND, EDGE_FEATURES)
-
-    @property
-    def is_fitted(self) -> bool:
-        return self.model is not None
-
-    @property
-    def training_groups(self) -> tuple[str, ...]:
-        return self.model.training_groups if self.model else ()
+    _model_kind = "point_network"
+    _model_features = EDGE_FEATURES
 
     def fit(self, samples: Sequence[Sample]) -> Self:
         """A copy that has learned from ``samples``, starting from random weights."""
@@ -69,25 +55,17 @@ class PointNetwork(Method):
             scores = {"loss": learner.learn(number, self.epochs, self.learning_rate)}
             if held_out.groups:
                 scores["held_out_mean_iou"] = learner.mean_iou(held_out)
-            model = Model(
-                kind=_KIND,
-                features=EDGE_FEATURES,
-                training_groups=tuple(sorted(training.groups)),
-                arrays=learner.weights(),
-                details={"held_out_groups": sorted(held_out.groups)},
+            model = self._new_model(
+                learner.weights(), training.groups, held_out_groups=sorted(held_out.groups)
             )
             yield Epoch(number=number, scores=scores, model=model, state=learner.optimiser_state())
 
     def predict(self, cloud: PointCloud) -> PointLabels:
-        if self.model is None:
-            raise ConfigError(
-                "PointNetwork comes without weights. Run `treebench train method=point_network dataset=NAME` "
-                "and give model=FILE, or in Python use the copy that fit(samples) returns."
-            )
+        model = self._fitted_model()
         if not len(cloud):
-            return PointLabels((np.empty(0, dtype=np.int8)).astype(np.int8))
+            return PointLabels(np.empty(0, dtype=np.int8))
         from .layers import is_wood
 
         return PointLabels(
-            (is_wood(self.model.arrays, scales_of(cloud.xyz, self.device), self.device)).astype(np.int8)
+            is_wood(model.arrays, scales_of(cloud.xyz, self.device), self.device).astype(np.int8)
         )

@@ -1,6 +1,5 @@
 """The method: its parameters and its steps."""
 
-import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Self
@@ -10,17 +9,15 @@ from pydantic import Field, NonNegativeInt, PositiveInt
 
 from ....datasets import PointCloud, PointLabels, Sample
 from ....datasets.parameters import Fraction
-from ....datasets.types.results import UNLABELLED
-from ...method import Method
-from ...model import Model, shipped_model
-from ...point_labels.training import reference_labels
+from ...model_method import ModelMethod
+from ...point_labels.training import draw_labelled_points
 from ..point_features import describe
 from ..working_cloud import WORKING_POINTS
 from .stages import INPUTS, KIND, Lesson, fit_stages, wood_probability
 
 
 @dataclass(frozen=True, kw_only=True)
-class PathForest(Method):
+class PathForest(ModelMethod):
     """Boosted trees on local shape and shortest paths, then again on what they found around each point.
 
     Attributes:
@@ -39,25 +36,15 @@ class PathForest(Method):
     training_points: PositiveInt = 180_000
     seed: NonNegativeInt = 0
     device: str = "auto"
-    model: Model | None = None
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.model is not None:
-            self.model._require(KIND, INPUTS)
-
-    @property
-    def is_fitted(self) -> bool:
-        return True
-
-    @property
-    def training_groups(self) -> tuple[str, ...]:
-        return (self.model or _shipped()).training_groups
+    _model_kind = KIND
+    _model_features = INPUTS
+    _shipped_in = __package__
 
     def predict(self, cloud: PointCloud) -> PointLabels:
         tree = describe(cloud.xyz, self.working_points, self.device)
-        is_wood = wood_probability(self.model or _shipped(), tree) > self.wood_threshold
-        return PointLabels((is_wood[tree.cloud.node_of_point]).astype(np.int8))
+        is_wood = wood_probability(self._fitted_model(), tree) > self.wood_threshold
+        return PointLabels(is_wood[tree.cloud.node_of_point].astype(np.int8))
 
     def fit(self, samples: Sequence[Sample]) -> Self:
         """A copy that has learned from ``samples`` alone. Points labelled -1 serve only as neighbours."""
@@ -65,16 +52,6 @@ class PathForest(Method):
 
     def _lessons(self, samples: Sequence[Sample]) -> Iterator[Lesson]:
         rng = np.random.default_rng(self.seed)
-        for sample in samples:
-            reference = reference_labels(sample)
-            labelled = np.flatnonzero(reference != UNLABELLED)
-            if len(labelled):
-                share = -(-self.training_points // len(samples))
-                rows = rng.choice(labelled, min(share, len(labelled)), replace=False)
-                tree = describe(sample.cloud.xyz, self.working_points, self.device)
-                yield tree, sample.group, tree.cloud.node_of_point[rows], reference[rows]
-
-
-@functools.cache
-def _shipped() -> Model:
-    return shipped_model(__package__, "model.npz")
+        for sample, rows, labels in draw_labelled_points(samples, self.training_points, rng):
+            tree = describe(sample.cloud.xyz, self.working_points, self.device)
+            yield tree, sample.group, tree.cloud.node_of_point[rows], labels
