@@ -12,10 +12,11 @@ from ..references.label_codes import Codes
 from ..types.cloud import Units, UpAxis
 from ..types.results import CLASSES_OF_TASK
 
+_LAYERS = (".geojson", ".gpkg", ".shp")
 _USUAL_ENDINGS = {
     "cloud_file": tuple(READER_OF_SUFFIX),
-    "table_file": (".trees.csv",),
-    "crowns_file": (".crowns.geojson", ".geojson"),
+    "table_file": (".trees.csv", *(f".trees{end}" for end in _LAYERS)),
+    "crowns_file": (*(f".crowns{end}" for end in _LAYERS), *_LAYERS),
     "terrain_file": (".terrain.tif",),
     "skeleton_file": (".skeleton.csv", ".csv", ".mtg", ".obj"),
 }
@@ -43,6 +44,7 @@ class ResultFormat(Parameters):
     cloud_columns: tuple[str, ...] | None = None
     table_columns: dict[str, str] = field(default_factory=dict)
     table_units: dict[str, str] = field(default_factory=dict)
+    layer: str | None = None
     units: Units | None = None
     up: UpAxis | None = None
     normalized: bool = False

@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import Frame, InputError, PointCloud, Terrain, Trees
 from ..arrays import Array, Floats
-from ..formats.tables.sheets import Sheet, read_sheet
+from ..formats.tables.sheets import Sheet
 from ..references.kind import Place
 from ..references.label_codes import field_name
 from ..references.plot_sheet import BOUNDS, PlotSheet, polygon_corners
@@ -55,7 +55,8 @@ def read_trees(
     if "table_file" in files and "crowns_file" in files:
         crowns, crown_names = _listed_trees(files["crowns_file"], frame, layout, as_outlines=True)
         rows = _rows_of(names, crown_names, listing, files["crowns_file"])
-        trees = replace(trees, outlines=tuple((crowns.outlines or ())[row] for row in rows))
+        if crowns.outlines is not None:
+            trees = replace(trees, outlines=tuple(crowns.outlines[row] for row in rows))
     if "cloud_file" in files:
         segmented, name_of_point = _trees_of_points(files["cloud_file"], cloud, layout, max_points)
         tree_id = np.array(segmented.tree_id)
@@ -93,9 +94,11 @@ def _listed_trees(
     import shapely
 
     table = (_Outlines if as_outlines else _Table)(
-        file=str(path), columns=layout.table_columns, units=layout.table_units
+        file=str(path), columns=layout.table_columns, units=layout.table_units, layer=layout.layer
     )
-    sheet = read_sheet(path, [table.columns.get(role, role) for role in _ROLES])
+    sheet = table.read_file(path)
+    if sheet.shapes is not None and len(sheet) and not shapely.get_dimensions(sheet.shapes).any():
+        as_outlines = False  # a layer's name does not tell tree tops from crowns
     placed = replace(sheet, shapes=table._local_shapes(sheet, frame))
     x, y = shapely.get_coordinates(shapely.centroid(placed.shapes)).T
     names = _names(sheet, table.column(sheet, "tree_id", *_ID_NAMES, "id"))

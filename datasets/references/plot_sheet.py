@@ -31,6 +31,7 @@ class PlotSheet(Section):
     columns: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     worksheet: str | None = None
+    layer: str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -46,12 +47,18 @@ class PlotSheet(Section):
 
     @property
     def file_templates(self) -> tuple[str, ...]:
-        return (self.file,)
+        stem, _, suffix = self.file.rpartition(".")
+        table = {"shp": "dbf", "SHP": "DBF"}.get(suffix)
+        return (self.file, f"{stem}.{table}") if table else (self.file,)
+
+    def read_file(self, path: Path) -> Sheet:
+        headings = [self.columns.get(role, role) for role in self._roles]
+        has_areas = self.position_roles == BOUNDS
+        return read_sheet(path, headings, self.worksheet or self.layer, "polygon" if has_areas else "point")
 
     def named_rows(self, place: Place) -> tuple[Sheet, bool]:
         """The rows that may be the plot's, and whether a file's name or a plot column says that they are."""
-        headings = [self.columns.get(role, role) for role in self._roles]
-        sheet = read_sheet(place.path_of(self.file), headings, self.worksheet)
+        sheet = self.read_file(place.path_of(self.file))
         if is_per_sample(self.file):
             return sheet, True
         plot_column = self.column(sheet, "plot")
@@ -213,7 +220,7 @@ def _touches(shapes: Array | None, cloud: PointCloud) -> Array:
 
 
 def _in_crs_of(frame: Frame, shapes: Array, sheet: Sheet) -> Array:
-    """GeoJSON that names no CRS is in degrees by its standard, and often in the cloud's CRS in practice."""
+    """A layer that names no CRS is in degrees if it can be, as GeoJSON has it, and else in the cloud's CRS."""
     import pyproj
     import shapely
 

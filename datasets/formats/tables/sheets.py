@@ -1,14 +1,13 @@
-"""Reads a sheet: a table with named columns, in delimited text, an Excel workbook or GeoJSON."""
+"""Reads a sheet: a table with named columns, in delimited text, an Excel workbook or a map layer."""
 
 import csv
 import io
-import json
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -16,9 +15,10 @@ from ...arrays import Array, Bools, Floats
 from ...errors import InputError, TreebenchWarning
 from ..damage import damage_reported
 from .headings import heading_row, split_unit, with_units_row
+from .layers import Geometry, Layer, read_geojson, read_geopackage, read_shapefile
 from .numerals import number_of, plain_text, proven_marks
 from .split_numbers import likely_split_number
-from .text_layout import detect_encoding
+from .text_layout import decoded
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -81,27 +81,31 @@ class Sheet:
         return marks.pop() if len(marks) == 1 else self.decimal
 
 
-def read_sheet(path: Path, headings: Sequence[str] = (), worksheet: str | None = None) -> Sheet:
-    """Some ``headings`` that it is likely to have tell the row of column names from titles above it."""
+def read_sheet(
+    path: Path, headings: Sequence[str] = (), page: str | None = None, geometry: Geometry | None = None
+) -> Sheet:
+    """Some ``headings`` that it is likely to have tell the row of column names from titles above it.
+
+    ``page`` names a worksheet or a layer. Without it, ``geometry`` chooses among the layers of a GeoPackage.
+    """
     suffix = path.suffix.lower()
     with damage_reported(path):
         if suffix in _DELIMITED:
             return _read_delimited(path, headings)
         if suffix in _WORKBOOKS:
-            return _read_workbook(path, headings, worksheet)
+            return _read_workbook(path, headings, page)
         if suffix in _GEOJSON:
-            return _read_geojson(path)
-    known = ", ".join((*_DELIMITED, *_WORKBOOKS, *_GEOJSON))
+            return _sheet_of_layer(path, read_geojson(path))
+        if suffix == ".shp":
+            return _sheet_of_layer(path, read_shapefile(path))
+        if suffix == ".gpkg":
+            return _sheet_of_layer(path, read_geopackage(path, page, geometry))
+    known = ", ".join((*_DELIMITED, *_WORKBOOKS, *_GEOJSON, ".shp", ".gpkg"))
     raise InputError(f"{path}: cannot read this sheet. Export it as one of {known}.")
 
 
-def _text_of(path: Path) -> str:
-    content = path.read_bytes()
-    return content.decode(detect_encoding(content), errors="replace")
-
-
 def _read_delimited(path: Path, headings: Sequence[str]) -> Sheet:
-    text = _text_of(path)
+    text = decoded(path.read_bytes())
     first_line = next((line for line in text.splitlines() if line.strip()), "")
     # The first line may be a title, so its delimiter only breaks ties.
     likeliest = next((mark for mark in "\t;," if mark in first_line), " ")
@@ -171,21 +175,12 @@ def _sheet_of_rows(
     return Sheet(path, table.loc[:, ~table.columns.duplicated()])
 
 
-def _read_geojson(path: Path) -> Sheet:
+def _sheet_of_layer(path: Path, layer: Layer) -> Sheet:
     import pandas as pd
-    import shapely
 
-    try:
-        document = json.loads(_text_of(path))
-        features = document["features"] if document["type"] == "FeatureCollection" else [document]
-        geometries = [each["geometry"] if each["type"] == "Feature" else each for each in features]
-        shapes = np.array([each and shapely.geometry.shape(each) for each in geometries], dtype=object)
-        rows = [_as_text(feature.get("properties") or {}) for feature in features]
-        crs = (document.get("crs") or {}).get("properties", {}).get("name")
-    except (ValueError, KeyError, TypeError, AttributeError, shapely.errors.ShapelyError) as error:
-        raise InputError(f"{path} cannot be read as GeoJSON ({error!r}). Export it again.") from error
-    return Sheet(path, pd.DataFrame(rows, index=range(len(rows)), dtype=object).fillna(""), shapes, crs)
-
-
-def _as_text(properties: dict[str, Any]) -> dict[str, str]:
-    return {name: "" if value is None else str(value).strip() for name, value in properties.items()}
+    rows = [
+        {name: "" if value is None else str(value).strip() for name, value in attributes.items()}
+        for attributes in layer.attributes
+    ]
+    cells = pd.DataFrame(rows, index=range(len(rows)), dtype=object).fillna("")
+    return Sheet(path, cells, np.array(layer.shapes, dtype=object), layer.crs)

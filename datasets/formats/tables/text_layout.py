@@ -112,6 +112,10 @@ def detect_encoding(head: bytes) -> str:
     return "latin-1"
 
 
+def decoded(content: bytes) -> str:
+    return content.decode(detect_encoding(content), errors="replace")
+
+
 def split_cells(line: str, delimiter: str | None) -> list[str]:
     if delimiter is None:
         return [cell.strip('"') for cell in line.split()]
