@@ -9,17 +9,23 @@ from rich.markup import escape
 from rich.progress import MofNCompleteColumn, Progress
 
 from ..datasets import TreebenchError, TreebenchWarning
+from .waits import Activity, reported
 
 T = TypeVar("T")
 
 
 def with_progress(items: Iterable[T], total: int, description: str) -> Iterable[T]:
-    """Shows a bar on a terminal or in a notebook, and nothing in a log file."""
+    """Shows a bar on a terminal or in a notebook, and a plain line now and then in a log file."""
     console = Console(stderr=True)
-    hidden = not (console.is_terminal or console.is_jupyter)
+    has_bar = console.is_interactive or console.is_jupyter
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=console, transient=True, disable=hidden) as progress:
-        yield from progress.track(items, total, description=escape(description))
+    with (
+        reported(Activity(description, total, has_bar)) as activity,
+        Progress(*columns, console=console, transient=True, disable=not has_bar) as progress,
+    ):
+        for item in progress.track(items, total, description=escape(description)):
+            yield item
+            activity.done += 1
 
 
 def reason(error: BaseException) -> str:

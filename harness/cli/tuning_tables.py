@@ -1,8 +1,8 @@
 """Prints a tuning."""
 
-import shlex
 import sys
 
+from ..quoting import as_typed
 from ..results.tuning_folder import Tuning
 
 
@@ -23,7 +23,7 @@ def print_tuning(tuning: Tuning) -> None:
             value = value[part]
         share = f"  (importance {tuning.importance[name]:.2f})" if name in tuning.importance else ""
         print(f"  {name}={format(value, '.4g') if isinstance(value, float) else value}{share}")
-    print(shlex.quote(f"method={tuning.folder / 'best.yaml'}"))
+    print(as_typed("method", tuning.folder / "best.yaml"))
     errors = tuning.trials["error"][tuning.trials["error"] != ""]
     if len(errors):
         print(
