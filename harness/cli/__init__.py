@@ -4,17 +4,25 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import ExitStack
 from importlib import metadata
 
 from ..config.catalog import choices_hint, list_configs
+from .encoding import any_text_printable
 from .usage import USAGE, VERB_HELP
 
 _BAD_USAGE = 2
 _INTERRUPTED = 130
+_NOT_WORK = ("list", "ui")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    verb, *rest = list(sys.argv[1:] if arguments is None else arguments) or [""]
+    with any_text_printable():
+        return _answer(*(list(sys.argv[1:] if arguments is None else arguments) or [""]))
+
+
+def _answer(verb: str, *words: str) -> int:
+    rest = list(words)
     if verb in ("", "-h", "--help", "help"):
         print(VERB_HELP.get(rest[0], USAGE) if rest else USAGE)
         return 0 if verb else _BAD_USAGE
@@ -31,10 +39,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _list(wanted: list[str]) -> int:
     configs = list_configs()
-    groups = [name.removesuffix("s") for name in wanted] or list(configs)
+    groups = [word.partition("=")[0].removesuffix("s") for word in wanted] or list(configs)
     for group in groups:
         if group not in configs:
             return _refuse(f"Cannot list '{group}'. {choices_hint(group, configs)}")
+    if any(word.partition("=")[2] for word in wanted):
+        return _dispatch("list", wanted)
     for group in groups:
         width = max(map(len, configs[group]))
         print(
@@ -43,14 +53,19 @@ def _list(wanted: list[str]) -> int:
             "",
             sep="\n",
         )
+    print("`treebench list method=NAME` gives a method's parameters, and likewise for the others.")
     return 0
 
 
 def _dispatch(verb: str, arguments: list[str]) -> int:
     from ...datasets import TreebenchError, TreebenchWarning
+    from ..waits import Activity, compile_notice, reported
     from . import verbs
 
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), ExitStack() as notices:
+        if verb not in _NOT_WORK:
+            notices.enter_context(reported(Activity(verb)))
+            notices.enter_context(compile_notice())
         usual = warnings.showwarning
         warnings.showwarning = lambda message, category, *place, **more: (
             print(f"warning: {message}", file=sys.stderr)

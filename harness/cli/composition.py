@@ -28,7 +28,9 @@ def compose_jobs(verb: str, command: Command) -> list[Config]:
     configs = []
     with initialize_config_module("treebench.conf", version_base="1.3"):
         try:
-            typed = expand(command.overrides, multirun=command.multirun)
+            typed = expand(command.overrides, multirun=command.multirun, verb=verb)
+            if command.inputs:
+                typed = [job | {"input": Given([escaped(path) for path in command.inputs])} for job in typed]
             for job in (job for each in typed for job in listed_jobs(each, command.config_dirs)):
                 composed = _compose(verb, job, command.config_dirs, job)
                 swept = [f"{key}={values}" for key, values in (composed.hydra.sweeper.params or {}).items()]
@@ -94,7 +96,7 @@ def _option(group: str, value: str, config_dirs: list[Path]) -> str:
     if value == "null" or value in config_names(group):
         return value
     own = [path for folder in config_dirs if (path := folder / group / f"{value}.yaml").is_file()]
-    if own and {"_target_", "defaults"} & set(read_config_file(own[0])):
+    if own and "defaults" in read_config_file(own[0]):
         return value
     return _stored(group, find_config(group, own[0] if own else value))
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from ...datasets import ConfigError
 from ..config.catalog import choices_hint, config_names, shipped_config
 from ..config.configs import YAML_SUFFIXES, Config, anchored_root, flattened, read_config_file
-from .overrides import CHOICE_KEYS, Given, Job, Text
+from .overrides import CHOICE_KEYS, Given, Job, Text, refuse_hydra_setting
 
 
 def read_experiment(name: str, config_dirs: list[Path], chosen: Collection[str]) -> tuple[Config, Job]:
@@ -16,6 +16,8 @@ def read_experiment(name: str, config_dirs: list[Path], chosen: Collection[str])
     """
     config, folder = _find(name, config_dirs)
     config.pop("jobs", None)
+    if "launcher" in str([config.get("defaults"), list(config.get("hydra") or ())]):
+        refuse_hydra_setting("hydra/launcher")
     words: Job = {}
     for key in set(CHOICE_KEYS) & set(config):
         node = config.pop(key)

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import os
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -13,6 +14,7 @@ from hydra.errors import HydraException
 
 from ...datasets import ConfigError
 from ..config.configs import YAML_SUFFIXES, escaped
+from ..quoting import as_typed
 
 # Paths and patterns are taken as the shell passes them: Hydra's grammar rejects spaces, brackets and more.
 _TEXT_KEY = re.compile(
@@ -45,16 +47,25 @@ Job = dict[str, str]
 
 @dataclass
 class Command:
+    """``inputs`` holds the paths of ``input=`` if there are several, as when a shell has expanded a pattern."""
+
     overrides: list[str] = field(default_factory=list)
+    inputs: list[str] = field(default_factory=list)
     multirun: bool = False
     show_config: bool = False
     config_dirs: list[Path] = field(default_factory=list)
 
 
 def parse_command(arguments: Iterable[str]) -> Command:
-    command, words = Command(), iter(arguments)
+    inputs, others = _split_inputs(arguments)
+    command, words = Command(), iter(others)
+    if len(inputs) > 1:
+        command.inputs = inputs
+    else:
+        command.overrides += [f"input={path}" for path in inputs]
     for word in words:
         flag, _, attached = word.partition("=")
+        refuse_hydra_setting(flag)
         if word in ("-m", "--multirun"):
             command.multirun = True
         elif flag in ("-c", "--cfg") and (attached or next(words, "")) == "job":
@@ -73,16 +84,61 @@ def parse_command(arguments: Iterable[str]) -> Command:
     return command
 
 
-def expand(overrides: Iterable[str], *, multirun: bool) -> list[Job]:
-    """Every combination of the swept values. The last mention of a key holds."""
+def _split_inputs(arguments: Iterable[str]) -> tuple[list[str], list[str]]:
+    """The paths of each ``input=`` and of the files that follow it, and the other words."""
+    inputs: list[str] = []
+    others = []
+    after_input = False
+    for word in arguments:
+        if word.startswith("input="):
+            inputs += _listed_paths(word.removeprefix("input="))
+            after_input = True
+        elif after_input and _exists(word):
+            inputs.append(word)
+        else:
+            others.append(word)
+            after_input = False
+    return [path for path in inputs if path] or inputs[:1], others
+
+
+def _listed_paths(value: str) -> list[str]:
+    """``a.laz,b.laz`` and ``[a.laz,b.laz]`` are lists, unless a file has that very name."""
+    items = _items(value[1:-1] if _is_list(value) else value)
+    return items if not _exists(value) and items and all(map(_exists, items)) else [value]
+
+
+def _exists(path: str) -> bool:
+    # Unlike Path's, these functions raise on no text.
+    return os.path.exists(os.path.expanduser(path))  # noqa: PTH110, PTH111
+
+
+def refuse_hydra_setting(key: str) -> None:
+    """Hydra only composes the configs here, so its own settings would do nothing."""
+    if not (match := re.match(r"[+~]*hydra[./](\w+)", key)):
+        return
+    advice = {
+        "launcher": "`run`, `tune` and `score` spread the samples themselves: give executor=local "
+        "executor.workers=4, or executor=dask executor.address=URL for a cluster such as Slurm's.",
+        "sweeper": "Sweep with `treebench run -m KEY=a,b`, or search with `treebench tune`.",
+    }.get(match[1], "Results go to output=FOLDER, and executor= says where the work runs.")
+    raise ConfigError(f"treebench does not use Hydra's '{key}'. {advice}")
+
+
+def expand(overrides: Iterable[str], *, multirun: bool, verb: str = "run") -> list[Job]:
+    """Every combination of the swept values. The last mention of a key holds.
+
+    Several methods or datasets can only mean a sweep, so they need no ``multirun``.
+    """
     values_of_key = {}
     for override in overrides:
         key, _, value = override.lstrip("+").partition("=")
         values = values_of_key[key] = [""] if key.startswith("~") else _values(key, value)
-        if len(values) > 1 and not multirun:
-            raise ConfigError(
-                f"'{override}' gives several values. Add -m to run each, or write a list as [a,b]."
+        if len(values) > 1 and not (verb == "run" and (multirun or key in CHOICE_KEYS)):
+            each = "Add -m to run each" if verb == "run" else f"Run `treebench {verb}` once for each"
+            as_list = f", or write {as_typed(key, f'[{value}]')} if it takes a list" * (
+                key not in CHOICE_KEYS
             )
+            raise ConfigError(f"'{override}' gives several values. {each}{as_list}.")
     return [
         dict(zip(values_of_key, values, strict=True)) for values in itertools.product(*values_of_key.values())
     ]
@@ -91,17 +147,17 @@ def expand(overrides: Iterable[str], *, multirun: bool) -> list[Job]:
 def _values(key: str, value: str) -> list[str]:
     if value == "null":
         return [value]
-    is_list = value.startswith("[") and value.endswith("]")
+    is_list = _is_list(value)
     if is_list and key.endswith(".command"):
         return [_list_of_text(value)]
-    if _TEXT_KEY.fullmatch(key) or (key in CHOICE_KEYS and Path(value).is_file()):
+    if _TEXT_KEY.fullmatch(key) or (key in CHOICE_KEYS and _exists(value)):
         if not value:
             raise ConfigError(f"{key}= is empty. Give it a value, or leave it out.")
         quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
         quoted &= value[0] not in value[1:-1] or not key.endswith(".command")
         return [Text(value[1:-1] if quoted else value)]
-    if key in CHOICE_KEYS and any(suffix in value.lower() for suffix in YAML_SUFFIXES):
-        return [Text(each.strip("'\"")) for each in value.split(",")]
+    if key in CHOICE_KEYS and (is_list or _names_paths(value)):
+        return [Text(each) for each in _items(value[1:-1] if is_list else value)]
     try:
         override = OverridesParser.create().parse_override(f"{key}={value}")
     except HydraException as error:
@@ -119,4 +175,16 @@ def _values(key: str, value: str) -> list[str]:
 
 def _list_of_text(value: str) -> Given:
     """Splits ``[a b,{c},'d,e']`` at its commas. Only an item with a comma needs quotes."""
-    return Given([escaped("".join(forms)) for forms in _LIST_ITEM.findall(value[1:-1] + ",")])
+    return Given([escaped(item) for item in _items(value[1:-1])])
+
+
+def _is_list(value: str) -> bool:
+    return value.startswith("[") and value.endswith("]")
+
+
+def _items(text: str) -> list[str]:
+    return ["".join(forms) for forms in _LIST_ITEM.findall(text + ",")]
+
+
+def _names_paths(value: str) -> bool:
+    return any(item.lower().endswith(YAML_SUFFIXES) or _exists(item) for item in _items(value))

@@ -13,8 +13,9 @@ usage: treebench VERB [key=value ...]
   report    write the results as one HTML file, and the leaderboards as CSV, Markdown and LaTeX
   tune      search a method's parameters, and score the choice on held-out groups
   download  fetch a shipped set of real scans
+  install   set up an outside tool as a method, in an environment of its own
   ui        browse the logged runs in MLflow
-  list      show the tasks, datasets, methods and experiments
+  list      show the tasks, datasets, methods and experiments, or a method's parameters
 
 examples:
   treebench run experiment=demo
@@ -26,7 +27,7 @@ Exit status: 0 all done, 1 some sample failed, 2 bad usage or input, 130 interru
 
 _METHOD_KEYS = """\
   method=NAME           also a .yaml file or my_package.MyClass (default: the task's)
-  method.KEY=VALUE      a parameter of the method
+  method.KEY=VALUE      a parameter of the method; see `treebench list method=NAME`
   model=PATH_OR_URI     a model from `treebench train`
   train_dataset=NAME    what a learning method is fitted on
   data_root=DIR         the folder of real scans (default: $TREEBENCH_DATA)
@@ -48,7 +49,7 @@ usage: treebench run [-m] dataset=NAME [key=value ...]
 Scores a method and the task's baselines on the same samples, and logs them.
 
   task=NAME             (default: the dataset's); task.KEY=VALUE sets how it is scored
-  dataset=NAME          also a .yaml file or my_package.MyDataset; dataset.KEY=VALUE changes it
+  dataset=NAME          also a folder, a .yaml file or my_package.MyDataset; dataset.KEY=VALUE changes it
   experiment=NAME       a whole set of these keys; also a .yaml file
 {_METHOD_KEYS}
   folds=5  fit=auto     without train_dataset, a learning method is cross-validated by group
@@ -60,12 +61,13 @@ Scores a method and the task's baselines on the same samples, and logs them.
   cache.enabled=true  cache.folder=DIR  cache.max_gb=5
   tracking.uri=URI  tracking.experiment=NAME  tracking.enabled=true
 {_READ_KEYS}
-  -m, --multirun        run every combination of comma-separated values
+  -m, --multirun        run every combination of comma-separated values; method=a,b needs none
 {_FLAGS}""",
     "predict": f"""\
 usage: treebench predict task=NAME input=FILE_OR_FOLDER output=FOLDER [key=value ...]
 
-Writes the task's files into the output folder, for each input.
+Writes the task's files into the output folder, for each input. input= also takes several files, or a
+pattern such as *.laz. With model=, the task and the method are the model's.
 
 {_METHOD_KEYS}
   tracking.uri=URI      the MLflow store in which a model's URI is looked up
@@ -97,7 +99,7 @@ Scores results made elsewhere, beside the task's baselines, and logs them. What 
                 output, pictures, executor, cache, tracking
 {_FLAGS}""",
     "train": f"""\
-usage: treebench train method=NAME dataset=NAME [key=value ...]
+usage: treebench train dataset=NAME [method=NAME] [key=value ...]
 
 Fits a method and stores its model, for model= in `run` and `predict`.
 
@@ -137,10 +139,19 @@ Exits with 1 if the set also needs files that cannot be downloaded, and with 2 i
 
   data_root=DIR         the folder of real scans (default: $TREEBENCH_DATA)
   mirror=ADDRESS        serves OWNER/REPOSITORY/COMMIT/PATH in place of GitHub""",
+    "install": """\
+usage: treebench install method=NAME[,NAME]
+
+Shows an outside tool's licence, then installs it in an environment of its own, unless that is done already.
+The environments are in $TREEBENCH_PEERS, or else in your user's cache folder.""",
     "ui": """\
 usage: treebench ui [output=results] [port=5000] [tracking.uri=URI]
 
 Serves the MLflow UI on 127.0.0.1.""",
     "list": """\
-usage: treebench list [tasks] [datasets] [methods] [experiments]""",
+usage: treebench list [tasks] [datasets] [methods] [experiments]
+       treebench list method=NAME
+
+The second form gives each parameter with its default and meaning. It also takes a .yaml file or
+my_package.MyClass, and task=, dataset=, executor= or experiment=.""",
 }

@@ -3,6 +3,7 @@
 import inspect
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import yaml
@@ -11,7 +12,7 @@ from ...datasets import ConfigError
 from ..config.catalog import choices_hint
 from ..config.configs import Config, flattened
 from .composition import compose_jobs
-from .overrides import parse_command
+from .overrides import expand, parse_command
 
 T = TypeVar("T")
 
@@ -117,6 +118,19 @@ def download_verb(arguments: list[str]) -> int:
     return int(incomplete)
 
 
+def install_verb(arguments: list[str]) -> int:
+    from ..commands.install import install
+
+    # Here a method is only a name, so Hydra has nothing to compose.
+    command = parse_command(arguments)
+    jobs = expand(command.overrides, multirun=True)
+    if set(jobs[0]) != {"method"} or command.show_config:
+        raise ConfigError("Give method=NAME and nothing else. `treebench list methods` shows the choices.")
+    for job in jobs:
+        print(f"method={job['method']} is installed, and runs with {install(method=str(job['method']))}.")
+    return 0
+
+
 def check_verb(arguments: list[str]) -> int:
     from ..commands.check import check
 
@@ -133,6 +147,18 @@ def ui_verb(arguments: list[str]) -> int:
 
     for config in _configs("ui", arguments):
         _call(ui, config)
+    return 0
+
+
+def list_verb(arguments: list[str]) -> int:
+    from .parameter_tables import print_choice
+
+    for word in arguments:
+        group, _, names = word.partition("=")
+        if not names:
+            raise ConfigError(f"Give {group}=NAME here, or ask for `treebench list {group}` alone.")
+        for name in [names] if Path(names).exists() else names.split(","):
+            print_choice(group.removesuffix("s"), name)
     return 0
 
 

@@ -1,4 +1,4 @@
-"""The shipped configs. This module stays light: `treebench list` imports nothing else."""
+"""The shipped configs. This module stays light: `treebench list` needs nothing else."""
 
 import difflib
 from collections.abc import Iterable
@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-GROUPS = ("task", "dataset", "method", "experiment", "executor")
+GROUPS = ("task", "dataset", "method", "experiment", "executor", "suite")
 
 
 def config_names(group: str) -> list[str]:

@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 import sys
@@ -7,7 +8,7 @@ import laspy
 import numpy as np
 import pytest
 
-from treebench.harness import load_run
+from treebench.harness import list_configs, load_run
 
 DESCRIPTION = ["dataset.root=trees", "dataset.label_column=4", "dataset.labels={wood:1,leaf:2}"]
 QUICK = ["baselines=false", "pictures=0", "tracking.enabled=false", "executor=serial"]
@@ -40,6 +41,53 @@ def test_a_sweep_of_an_own_class_on_a_folder_described_in_words(treebench):
         "Below height_m=0.0": 0.75,
     }
     assert printed.count("leaf_wood on trees") == 1
+
+
+@pytest.mark.parametrize("methods", ["own_methods.Below,majority", "[own_methods.Below,majority]"])
+def test_several_methods_need_no_flag(treebench, methods):
+    assert treebench("run", *DESCRIPTION, f"method={methods}", *QUICK)[0] == 0
+    assert {run.method: run.summary["accuracy"] for run in saved_runs()} == {"Below": 1, "majority": 0.75}
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["input=trees/ash_2020.txt", "trees/ash_2021.txt"],
+        ["input=", "trees/ash_2020.txt", "trees/ash_2021.txt"],
+        ["input=trees/ash_2020.txt", "input=trees/ash_2021.txt"],
+        ["input=trees/ash_2020.txt,trees/ash_2021.txt"],
+        ["input=trees/ash_*.txt"],
+    ],
+)
+def test_input_takes_a_pattern_however_the_shell_passes_it(treebench, words):
+    status, printed = treebench(*PREDICT, *words, "output=out")
+    assert status == 0, printed
+    assert sorted(path.name for path in Path("out").glob("*.laz")) == ["ash_2020.laz", "ash_2021.laz"]
+
+
+def test_an_experiment_with_a_launcher_is_told_of_executors(treebench):
+    Path("slurm.yaml").write_text("defaults:\n  - override /hydra/launcher: submitit_slurm\n")
+    status, printed = treebench("run", "-m", "experiment=slurm.yaml")
+    assert (status, "executor=dask" in printed) == (2, True)
+
+
+def test_list_gives_parameters_defaults_and_meanings(treebench):
+    status, printed = treebench("list", "method=lu2022_paths,external,own_methods.Below", "dataset=marsh")
+    assert status == 0
+    assert "method.trim_steps=45\n      R, the nodes cut off the end of every shortest path." in printed
+    for line in (
+        "method.parts=paths  (",
+        "method.command=???",
+        "method.format.units=",
+        "method.height_m=2.5",
+    ):
+        assert line in printed
+    assert "dataset.root=${data_root}" in printed
+
+
+def test_every_parameter_of_a_shipped_method_has_a_meaning(treebench):
+    _, printed = treebench("list", *(f"method={name}" for name in list_configs()["method"]))
+    assert re.findall(r"^  (method\.\S+)=.*\n(?! {6})", printed, re.MULTILINE) == []
 
 
 def test_a_sweep_of_the_data_gets_a_table_each(treebench):
@@ -98,7 +146,14 @@ def test_a_failed_sample_gives_status_1(treebench):
         (["run", "dataset=phytograf"], "Did you mean 'phytograph'"),
         (["run", "experiment=demo", "sed=1"], "Did you mean 'seed'"),
         (["run", "experiment=demo", "seed=-1"], "seed=-1"),
-        (["run", "experiment=demo", "method=lu2022,linearity"], "Add -m"),
+        (["run", "experiment=demo", "seed=1,2"], "Add -m"),
+        ([*PREDICT, "method=lu2022,linearity"], "Run `treebench predict` once for each."),
+        (["run", "experiment=demo", "baselines=a,b"], 'write baselines="[a,b]"'),
+        (["run", "-m", "experiment=demo", "hydra/launcher=joblib"], "executor=local"),
+        (["tune", "-m", "+hydra.launcher.n_jobs=2"], "executor=local"),
+        (["run", "-m", "experiment=demo", "hydra/sweeper=optuna"], "treebench tune"),
+        (["check", "input=my", "scan.laz"], "quote a path"),
+        (["list", "method=lu2021"], "Did you mean 'lu2022'"),
         (["run", "experiment=demo", BELOW, "method.height=1"], "Did you mean 'height_m'"),
         (["run", "experiment=demo", BELOW, "method.height_m=tall"], "height_m='tall'"),
         (["run", "experiment=demo", "method=absent.Method"], "Cannot import"),
