@@ -47,7 +47,11 @@ def read_cloud(path: str | Path, read: ReadOptions | None = None) -> PointCloud:
 
 
 def read_scan(path: Path, options: ReadOptions) -> Scan:
-    points = _finite_points(path, read_points(path, options))
+    return scan_from_points(path, read_points(path, options), options)
+
+
+def scan_from_points(path: Path, points: FilePoints, options: ReadOptions) -> Scan:
+    points = _finite_points(path, points)
     if not len(points.coordinates):
         raise InputError(f"{path} holds no points. Export it again.")
     if (largest := max(points.coordinates.max(), -points.coordinates.min())) > _LARGEST_COORDINATE:

@@ -68,7 +68,7 @@ class PlotSheet(Section):
         """The plot's rows, with their ``shapes`` in local coordinates."""
         sheet, is_named = self.named_rows(place)
         sheet = replace(sheet, shapes=self._local_shapes(sheet, cloud.frame))
-        on_cloud = _touches(sheet.shapes, cloud)
+        on_cloud = self.lies_on(sheet.shapes, cloud)
         if len(sheet) and not on_cloud.any():
             raise InputError(
                 f"Nothing in {sheet.path} lies on the cloud '{place.name}'. Give both the same CRS and units, "
@@ -78,6 +78,13 @@ class PlotSheet(Section):
             sheet = sheet.select_rows(on_cloud)
             self._warn_of_shared_rows(sheet, place)
         return sheet
+
+    def lies_on(self, shapes: Array | None, cloud: PointCloud) -> Array:
+        """Which shapes touch the cloud's extent."""
+        import shapely
+
+        extent = shapely.box(*cloud.xyz[:, :2].min(axis=0), *cloud.xyz[:, :2].max(axis=0))
+        return np.asarray(shapely.intersects(shapes, extent))
 
     def column(self, sheet: Sheet, role: str, *usual_names: str, required: bool = False) -> str | None:
         names = (self.columns[role],) if role in self.columns else usual_names or (role,)
@@ -210,13 +217,6 @@ def _plot_key(text: str) -> str:
     """01, 1 and 1.0 are one plot; 1.1 and 1.10 are two."""
     whole = text.removesuffix(".0")
     return str(int(whole)) if whole.isdecimal() else text.casefold()
-
-
-def _touches(shapes: Array | None, cloud: PointCloud) -> Array:
-    import shapely
-
-    extent = shapely.box(*cloud.xyz[:, :2].min(axis=0), *cloud.xyz[:, :2].max(axis=0))
-    return np.asarray(shapely.intersects(shapes, extent))
 
 
 def _in_crs_of(frame: Frame, shapes: Array, sheet: Sheet) -> Array:

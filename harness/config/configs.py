@@ -17,6 +17,7 @@ from ...datasets import ConfigError
 from ...datasets.parameters import parameters_of
 from ...datasets.samples.sources import how_to_get
 from ...methods import Model
+from ...methods.contract import model_of
 from ...methods.method import Predictor
 from .catalog import choices_hint, config_names, shipped_config
 
@@ -99,8 +100,8 @@ def resolved(config: Config, data_root: str | Path | None) -> Config:
 def describe(instance: object) -> Config:
     """The class and every parameter of an object, as plain values."""
     config = {"_target_": class_path(type(instance)), **plain(parameters_of(instance))}
-    model = getattr(instance, "model", None)
-    return {**config, "model_digest": model.digest} if isinstance(model, Model) else config
+    model = model_of(instance)
+    return {**config, "model_digest": model.digest} if model else config
 
 
 def class_path(owner: type) -> str:

@@ -34,7 +34,7 @@ def read_arrays(path: Path, options: ReadOptions) -> FilePoints:
                     )
     table = next((name for name in _TABLE_NAMES if name in arrays), None)
     if table or len(arrays) == 1:
-        columns = _columns(path, arrays.pop(table or next(iter(arrays))), options)
+        columns = named_columns(path, arrays.pop(table or next(iter(arrays))), options)
         arrays |= columns
     elif options.columns:
         warnings.warn(
@@ -74,7 +74,7 @@ def _read_array(path: Path, file: IO[bytes], room_bytes: int, options: ReadOptio
     return array.astype(array.dtype.newbyteorder("="), copy=False)
 
 
-def _columns(path: Path, table: Array, options: ReadOptions) -> dict[str, Array]:
+def named_columns(path: Path, table: Array, options: ReadOptions) -> dict[str, Array]:
     if table.dtype.names:
         given, columns = list(table.dtype.names), [table[name] for name in table.dtype.names]
     elif table.ndim == 2 and 3 <= table.shape[1] <= _MOST_COLUMNS:

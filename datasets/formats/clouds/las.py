@@ -18,7 +18,10 @@ _METRES_OF_CODE = {9001: 1.0, 9002: 0.3048, 9003: 1200 / 3937}
 
 
 def read_las(path: Path, options: ReadOptions) -> FilePoints:
-    las = _read_record(path, _checked_backend(path, options))
+    return las_points(path, _read_record(path, _checked_backend(path, options)))
+
+
+def las_points(path: Path, las: laspy.LasData) -> FilePoints:
     names = [name for name in las.point_format.dimension_names if name not in ("X", "Y", "Z")]
     fields = {name: np.asarray(las[name]) for name in names}
     if "intensity_input" in fields and not fields["intensity"].any():

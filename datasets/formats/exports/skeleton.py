@@ -1,6 +1,7 @@
 """Writes a skeleton's nodes, branches and edges, in the source's frame and units."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,10 +10,17 @@ from ...types.cloud import Frame
 from ...types.skeleton import Skeleton
 from ..atomic import write_text
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _DECIMALS = 6
 
 
 def write_node_table(path: Path, skeleton: Skeleton, frame: Frame) -> None:
+    write_text(path, source_node_table(skeleton, frame).to_csv(index=False, lineterminator="\n"))
+
+
+def source_node_table(skeleton: Skeleton, frame: Frame) -> "pd.DataFrame":
     import pandas as pd
 
     columns = {
@@ -23,13 +31,17 @@ def write_node_table(path: Path, skeleton: Skeleton, frame: Frame) -> None:
         "order": skeleton.order,
         "branch_id": branches_of(skeleton).of_node,
     }
-    write_text(path, pd.DataFrame(columns).round(_DECIMALS).to_csv(index=False, lineterminator="\n"))
+    return pd.DataFrame(columns).round(_DECIMALS)
 
 
 def write_branch_table(path: Path, skeleton: Skeleton, frame: Frame) -> None:
+    write_text(path, source_branch_table(skeleton, frame).to_csv(index=False, lineterminator="\n"))
+
+
+def source_branch_table(skeleton: Skeleton, frame: Frame) -> "pd.DataFrame":
     table = branch_table(skeleton)
     table[list("xyz")] = frame.to_source(table[list("xyz")].to_numpy())
-    write_text(path, table.round(_DECIMALS).to_csv(index=False, lineterminator="\n"))
+    return table.round(_DECIMALS)
 
 
 def write_edge_ply(path: Path, skeleton: Skeleton, frame: Frame) -> None:

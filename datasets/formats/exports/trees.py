@@ -22,18 +22,22 @@ _THIN_CROWN_MARGIN_M = 0.01
 
 def write_tree_table(path: Path, trees: Trees, frame: Frame, columns: tuple[str, ...]) -> None:
     """``tree_id,x,y,z``, then ``columns``, then whatever else the table holds."""
-    write_text(path, _source_table(trees, frame, columns).to_csv(index=False, lineterminator="\n"))
+    write_text(path, source_tree_table(trees, frame, columns).to_csv(index=False, lineterminator="\n"))
 
 
 def write_stem_curves(path: Path, curves: "pd.DataFrame", frame: Frame) -> None:
+    write_text(path, source_stem_curves(curves, frame).to_csv(index=False, lineterminator="\n"))
+
+
+def source_stem_curves(curves: "pd.DataFrame", frame: Frame) -> "pd.DataFrame":
     table = curves.reindex(columns=list(dict.fromkeys([*STEM_CURVE_COLUMNS, *curves])))
     table[list("xyz")] = frame.to_source(table[list("xyz")].to_numpy(dtype=float))
-    write_text(path, table.round(_DECIMALS).to_csv(index=False, lineterminator="\n"))
+    return table.round(_DECIMALS)
 
 
 def write_crown_polygons(path: Path, trees: Trees, frame: Frame, columns: tuple[str, ...]) -> None:
     assert trees.outlines is not None
-    rows = json.loads(_source_table(trees, frame, columns).to_json(orient="records"))
+    rows = json.loads(source_tree_table(trees, frame, columns).to_json(orient="records"))
     features = [
         {"type": "Feature", "properties": row, "geometry": _polygon(outline, frame)}
         for row, outline in zip(rows, trees.outlines, strict=True)
@@ -42,7 +46,7 @@ def write_crown_polygons(path: Path, trees: Trees, frame: Frame, columns: tuple[
     write_text(path, json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}))
 
 
-def _source_table(trees: Trees, frame: Frame, columns: tuple[str, ...]) -> "pd.DataFrame":
+def source_tree_table(trees: Trees, frame: Frame, columns: tuple[str, ...]) -> "pd.DataFrame":
     table = trees.table.reindex(columns=list(dict.fromkeys(["tree_id", *"xyz", *columns, *trees.table])))
     table[list("xyz")] = frame.to_source(table[list("xyz")].to_numpy(dtype=float))
     return table.round(_DECIMALS)
