@@ -2,6 +2,7 @@ about: FOR-instance, by default the test split; not run on the real files
 tasks: [crowns]
 _target_: treebench.datasets.ForInstance
 root: ${data_root}/crowns/for_instance
+site: for_instance
 glob: "*/*.las"
 split: test
 tree_ids:

@@ -2,6 +2,7 @@ about: Eleven trees of Weiser et al. at full density; not run on the real files
 tasks: [leaf_wood]
 _target_: treebench.datasets.FolderDataset
 root: ${data_root}/leaf_wood/heidelberg
+site: heidelberg
 glob: "**/*.laz"
 label_column: classification
 labels: {wood: 0, leaf: 1}

@@ -2,5 +2,6 @@ about: Three field maize plants under a terrestrial scanner
 tasks: [stalk_leaf]
 _target_: treebench.datasets.FolderDataset
 root: ${data_root}/stalk_leaf/isu_maize
+site: isu_maize
 glob: "*.ply"
 class_files: {stalk: _Stalk$, leaf: _L\d+$}

@@ -2,6 +2,7 @@ about: NEWFOR's airborne plots, with field stems; not run on the real files
 tasks: [crowns]
 _target_: treebench.datasets.Newfor
 root: ${data_root}/crowns/newfor
+site: newfor
 glob: "*/*_ALS*.las"
 plot_pattern: ^(.+/\d+)_ALS
 stems:

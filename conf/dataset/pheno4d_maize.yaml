@@ -2,6 +2,7 @@ about: Pheno4D's labelled maize scans, without plant 2; not run on the real file
 tasks: [stalk_leaf]
 _target_: treebench.datasets.FolderDataset
 root: ${data_root}/stalk_leaf/pheno4d_maize
+site: pheno4d_maize
 glob: Maize*/M*_a.txt
 # This plant is reported to swap the codes 1 and 2.
 exclude: Maize02/*

@@ -2,6 +2,7 @@ about: Van den Broeck's 148 trees, by default the test split; not run on the rea
 tasks: [leaf_wood]
 _target_: treebench.datasets.FolderDataset
 root: ${data_root}/leaf_wood/van_den_broeck
+site: van_den_broeck
 glob: data/*/*.txt
 splits: {train: data/train/*, validation: data/validation/*, test: data/test/*}
 split: test

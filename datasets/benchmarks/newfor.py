@@ -1,17 +1,15 @@
 """NEWFOR: stems and surveyed areas in shapefiles, and a terrain model for each plot."""
 
-import struct
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-
-import numpy as np
 
 from ..errors import InputError
 from ..formats.reading import Scan
 from ..formats.tables.sheets import Sheet
 from ..references.kind import Place, ReferenceKind
 from ..references.mapped_trees import Stems
+from ..references.plot_sheet import PlotSheet
 from ..references.surveyed_area import AreaSheet
 from ..samples.folder import FolderDataset
 from ..types.cloud import PointCloud
@@ -19,20 +17,9 @@ from ..types.trees import Trees
 from .rasters import above_terrain_model
 
 
-def _read_shapefile(path: Path) -> Sheet:
-    import pandas as pd
-    import shapefile
-    import shapely
-
-    try:
-        with path.open("rb") as shp, path.with_suffix(".dbf").open("rb") as dbf:
-            features = shapefile.Reader(shp=shp, dbf=dbf, encoding="latin-1").__geo_interface__["features"]
-    except (OSError, ValueError, struct.error, shapefile.ShapefileException) as error:
-        raise InputError(f"{path} cannot be read as a shapefile ({error}). Get it again.") from error
-    geometries = [feature["geometry"] for feature in features]
-    shapes = np.array([each and shapely.geometry.shape(each) for each in geometries], dtype=object)
-    cells = pd.DataFrame([feature["properties"] for feature in features], dtype=object).map(str)
-    return Sheet(path, cells, shapes)
+def _plot_shapefile(section: PlotSheet, place: Place) -> tuple[Sheet, bool]:
+    """Its coordinates are those of its cloud, whatever CRS it states."""
+    return replace(section.read_file(place.path_of(section.file)), crs=None), True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,10 +28,10 @@ class _ShapefileStems(Stems):
 
     @property
     def file_templates(self) -> tuple[str, ...]:
-        return (self.file, str(Path(self.file).with_suffix(".dbf")), self.terrain_model)
+        return (*super().file_templates, self.terrain_model)
 
     def named_rows(self, place: Place) -> tuple[Sheet, bool]:
-        return _read_shapefile(place.path_of(self.file)), True
+        return _plot_shapefile(self, place)
 
     def read(self, scan: Scan, place: Place) -> tuple[PointCloud, Trees]:
         cloud = above_terrain_model(scan.cloud, place.path_of(self.terrain_model))
@@ -53,8 +40,13 @@ class _ShapefileStems(Stems):
 
 @dataclass(frozen=True, kw_only=True)
 class _ShapefileArea(AreaSheet):
+    @property
+    def file_templates(self) -> tuple[str, ...]:
+        """Only its shapes are used."""
+        return (self.file,)
+
     def named_rows(self, place: Place) -> tuple[Sheet, bool]:
-        return _read_shapefile(place.path_of(self.file)), True
+        return _plot_shapefile(self, place)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,7 +13,7 @@ from ..formats.tables.sheets import Sheet
 from ..references.kind import Place
 from ..references.label_codes import field_name
 from ..references.plot_sheet import BOUNDS, PlotSheet, polygon_corners
-from ..references.tree_ids import TreeIds, _heights_m, _positive_ids
+from ..references.tree_ids import TreeIds, _positive_ids, known_heights_m
 from ..types.cloud import METRES_PER_UNIT
 from ..types.plan import plan_to_local
 from ..types.tree_tables import trees_from_points
@@ -83,7 +83,7 @@ def _trees_of_points(
     rows, notes = match_written(scan.cloud.xyz, cloud, layout, str(path))
     tree_id = np.append(np.asarray(trees.tree_id), NO_TREE)[rows]
     if trees.table["height_m"].isna().all():  # the file has no ground, but the sample may
-        trees = trees_from_points(cloud.xyz, _heights_m(cloud), tree_id, renumber=False)
+        trees = trees_from_points(cloud.xyz, known_heights_m(cloud), tree_id, renumber=False)
     return replace(trees, tree_id=tree_id, notes=notes), scan.cloud.fields[column][rows]
 
 

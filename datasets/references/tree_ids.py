@@ -46,7 +46,7 @@ class TreeIds(ReferenceKind):
         in_tree = ~(ignored | no_tree)
         segment[in_tree] = _positive_ids(values[in_tree], f"{place.name}: '{name}'")
         cloud = replace(scan.cloud, fields=fields)
-        return cloud, trees_from_points(cloud.xyz, _heights_m(cloud), segment, renumber=False)
+        return cloud, trees_from_points(cloud.xyz, known_heights_m(cloud), segment, renumber=False)
 
 
 def _is_missing(values: Array) -> Bools:
@@ -78,15 +78,17 @@ def _positive_ids(values: Array, source: str) -> Ints:
     return np.asarray(np.unique(values, return_inverse=True)[1] + 1)
 
 
-def _heights_m(cloud: PointCloud) -> Floats | None:
+def known_heights_m(cloud: PointCloud) -> Floats | None:
+    """Each point's height above the ground, if the cloud is normalized or has a ground class."""
     if cloud.normalized:
         return cloud.xyz[:, 2]
     is_ground = class_flag(cloud, "ground")
-    if is_ground is None:
-        return None
+    return None if is_ground is None else heights_above(cloud.xyz, cloud.xyz[is_ground])
+
+
+def heights_above(xyz: Floats, ground: Floats) -> Floats:
     from scipy.spatial import KDTree
 
-    ground = cloud.xyz[is_ground]
     ranks = list(range(1, min(_GROUND_NEIGHBOURS, len(ground)) + 1))
-    _, nearest = KDTree(ground[:, :2]).query(cloud.xyz[:, :2], k=ranks)
-    return np.asarray(cloud.xyz[:, 2] - ground[nearest, 2].mean(axis=1))
+    _, nearest = KDTree(ground[:, :2]).query(xyz[:, :2], k=ranks)
+    return np.asarray(xyz[:, 2] - ground[nearest, 2].mean(axis=1))

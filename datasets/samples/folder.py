@@ -17,17 +17,20 @@ from ..errors import ConfigError, InputError, TreebenchWarning
 from ..formats.reading import READER_OF_SUFFIX, read_cloud, read_scan
 from ..formats.records import ReadOptions
 from ..parameters import Parameters, parameters_of
+from ..references.joining import joined_cloud
 from ..references.kind import Place, ReferenceKind, Section
 from ..references.label_codes import Codes, decode_labels, field_name, label_of_class, task_of_classes
 from ..references.mapped_trees import CrownOutlines, Stems
 from ..references.skeletons import SkeletonFiles
 from ..references.surveyed_area import AreaSheet, hull_of
+from ..references.tree_files import TreeFiles
 from ..references.tree_ids import TreeIds
 from ..types.cloud import PointCloud
 from ..types.results import PointLabels, Result
 from ..types.trees import Trees
 from .dataset import Dataset, Sample, digest_of
 from .sources import how_to_fill
+from .splits import check_disjoint, warn_of_absent_groups
 
 # Each is described by the field of FolderDataset that its `key` names.
 _REFERENCE_KINDS: tuple[type[ReferenceKind], ...] = (TreeIds, CrownOutlines, Stems, SkeletonFiles)
@@ -41,7 +44,7 @@ class FolderDataset(Parameters, Dataset):
         root: The folder.
         glob: Which files, relative to ``root``. Only point cloud files count.
         exclude: Globs of files to leave out.
-        splits: A glob for each named part of the set, such as ``{"test": "test/*"}``.
+        splits: For each named part of the set, a glob such as ``{"test": "test/*"}``, or a list of its groups.
         split: The part to take. None takes every file.
         label_column: The field that holds the labels: a name, a column number from 1, or -1 for the last.
         labels: The codes of each class, such as ``{"wood": 1, "leaf": [2, 3], "ignore": 0}``.
@@ -51,7 +54,9 @@ class FolderDataset(Parameters, Dataset):
             groups) are of one tree, plant or plot.
         read: Units, up axis and columns of the files.
         tree_ids: For a tree id per point: its ``column``, and optionally ``no_tree`` and ``ignore``.
-        crowns: For boxes or polygons: their ``file``, and optionally its ``columns`` and ``units``.
+        tree_files: For one file per tree: optionally a regular expression for the files of ``trees``, ``ground``,
+            ``no_tree`` and ``ignore``. Each folder is one sample, unless there is a ``plot_pattern``.
+        crowns: For boxes or polygons: their ``file``, and optionally its ``columns``, ``units`` and ``by_centre``.
         stems: For field stems: their ``file``, and optionally its ``columns``, ``units`` and ``worksheet``, and
             ``one_per_cloud`` for single trees without a position.
         skeletons: For skeletons: their ``file``, and optionally ``centred`` and ``clip_below_cloud``.
@@ -60,13 +65,15 @@ class FolderDataset(Parameters, Dataset):
         plot_pattern: A regular expression that picks from a sample's name what the sheets call its plot.
         flat_ground_percentile: For flat land without ground points: heights count from this percentile of z.
         scoring: Defaults for the task's settings, such as the set's official protocol.
+        leaking_fields: Fields that give the reference away. They are removed on loading.
+        site: Where the scans come from. Sets of one site count as one in a suite.
         synthetic: The clouds are simulated, and scores on them are marked so.
     """
 
     root: Path
     glob: str = "*"
     exclude: str | tuple[str, ...] = ()
-    splits: dict[str, str] | None = None
+    splits: dict[str, str | tuple[str, ...]] | None = None
     split: str | None = None
     label_column: int | str | None = None
     labels: dict[str, Codes] | None = None
@@ -74,6 +81,7 @@ class FolderDataset(Parameters, Dataset):
     group_pattern: re.Pattern[str] | None = None
     read: ReadOptions = field(default_factory=ReadOptions)
     tree_ids: dict[str, Any] | None = None
+    tree_files: dict[str, Any] | None = None
     crowns: dict[str, Any] | None = None
     stems: dict[str, Any] | None = None
     skeletons: dict[str, Any] | None = None
@@ -81,6 +89,8 @@ class FolderDataset(Parameters, Dataset):
     plot_pattern: re.Pattern[str] | None = None
     flat_ground_percentile: Annotated[float, Field(ge=0, le=100)] | None = None
     scoring: dict[str, Any] | None = None
+    leaking_fields: tuple[str, ...] = ()
+    site: str | None = None
     synthetic: bool = False
 
     def __post_init__(self) -> None:
@@ -91,17 +101,18 @@ class FolderDataset(Parameters, Dataset):
             raise ConfigError(
                 f"This dataset has no split '{self.split}'. Set dataset.split to one of: {choices}."
             )
+        check_disjoint(self.splits or {})
         by_column = self.labels is not None and self.label_column is not None
-        given = [self.class_files, *(getattr(self, kind.key) for kind in _REFERENCE_KINDS)]
+        given = [self.class_files, self.tree_files, *(getattr(self, kind.key) for kind in _REFERENCE_KINDS)]
         if by_column + sum(each is not None for each in given) != 1:
             raise ConfigError(
                 "Say where the labels are: either dataset.label_column with dataset.labels, as in "
                 "dataset.label_column=4 dataset.labels.wood=1 dataset.labels.leaf=0, or dataset.class_files, or "
-                f"one of {', '.join(f'dataset.{kind.key}' for kind in _REFERENCE_KINDS)}."
+                f"one of dataset.tree_files, {', '.join(f'dataset.{kind.key}' for kind in _REFERENCE_KINDS)}."
             )
         if not self._sections:
             task_of_classes(self.labels or self.class_files or {})
-        if self.surveyed_area is not None and (self._kind is None or self.skeletons is not None):
+        if self.surveyed_area is not None and (not (self._kind or self._tree_files) or self.skeletons):
             raise ConfigError("dataset.surveyed_area is for references of trees. Leave it out.")
         if self.surveyed_area is not None and isinstance(self._kind, Stems) and self._kind.one_per_cloud:
             raise ConfigError("Stems that are one_per_cloud have no dataset.surveyed_area. Leave it out.")
@@ -112,10 +123,13 @@ class FolderDataset(Parameters, Dataset):
 
     @cached_property
     def groups(self) -> Sequence[str]:
-        return [self._part_of(name, "group_pattern") or name for name in self.names]
+        return [self._group_of(name) for name in self.names]
 
     @property
     def task(self) -> str | None:
+        if self._tree_files:
+            # Such sets are scanned from the ground, unless their scoring says otherwise.
+            return "crowns" if "matching" in (self.scoring or {}) else "inventory"
         return self._kind.implied_task(self.scoring or {}) if self._kind else self._label_task
 
     @property
@@ -131,22 +145,33 @@ class FolderDataset(Parameters, Dataset):
         files = self._files_of_sample[name]
         reference: Result
         if self._kind:
-            cloud, reference = self._read_with_reference(self._kind, files[0], self._place_of(name))
+            scan = read_scan(files[0], self.read)
+            scan = replace(scan, cloud=self._levelled(scan.cloud))
+            cloud, reference = self._kind.read(scan, self._place_of(name))
+        elif self._tree_files:
+            joined, sizes = self._joined(files)
+            file_names = [self._relative_name(path) for path in files]
+            cloud, reference = self._tree_files.split(self._levelled(joined), file_names, sizes)
         else:
             cloud, reference = (
                 self._join_class_files(files) if self.class_files else self._split_labels(files[0])
             )
             cloud = self._levelled(cloud)
+        if isinstance(reference, Trees):
+            reference = self._with_surveyed_area(reference, cloud, name)
+        cloud = self._without_leaking_fields(cloud, name)
         return Sample(name=name, group=self.groups[index], cloud=cloud, reference=reference)
 
     def sample_digest(self, index: int) -> str:
         name = self.names[index]
-        contents = [[self._class_of(path), _file_digest(path)] for path in self._files_of_sample[name]]
+        contents = [[self._meaning_of(path), _file_digest(path)] for path in self._files_of_sample[name]]
         # Options at their defaults are left out, so that adding one does not change every digest.
         defaults = parameters_of(ReadOptions())
         read = {name: value for name, value in parameters_of(self.read).items() if value != defaults[name]}
         if self.flat_ground_percentile is not None:
             read["flat_ground_percentile"] = self.flat_ground_percentile
+        if self.leaking_fields:
+            read["leaking_fields"] = self.leaking_fields
         if not self._sections:
             codes = {k: v if isinstance(v, tuple) else (v,) for k, v in (self.labels or {}).items()}
             return digest_of(contents, self.label_column, codes, read)
@@ -161,12 +186,16 @@ class FolderDataset(Parameters, Dataset):
         return next((kind.from_config(getattr(self, kind.key)) for kind in given), None)
 
     @cached_property
+    def _tree_files(self) -> TreeFiles | None:
+        return None if self.tree_files is None else TreeFiles.from_config(self.tree_files)
+
+    @cached_property
     def _area_sheet(self) -> AreaSheet | None:
         return AreaSheet.from_config(self.surveyed_area) if isinstance(self.surveyed_area, dict) else None
 
     @property
     def _sections(self) -> list[Section]:
-        return [section for section in (self._kind, self._area_sheet) if section is not None]
+        return [each for each in (self._kind, self._tree_files, self._area_sheet) if each is not None]
 
     @property
     def _reference_templates(self) -> list[str]:
@@ -181,15 +210,12 @@ class FolderDataset(Parameters, Dataset):
     @cached_property
     def _files_of_sample(self) -> dict[str, list[Path]]:
         files: dict[str, list[Path]] = {}
+        path_of_name: dict[str, Path] = {}
         for path in self._list_files():
-            name = self._relative_name(path)
-            if self.class_files:
-                name = self.class_files[self._class_of(path)].sub("", name)
-            elif name in files:
-                raise InputError(
-                    f"{files[name][0]} and {path} have the same name. Narrow dataset.glob to one kind."
-                )
-            files.setdefault(name, []).append(path)
+            other = path_of_name.setdefault(self._relative_name(path), path)
+            if other != path and not self.class_files:
+                raise InputError(f"{other} and {path} have the same name. Narrow dataset.glob to one kind.")
+            files.setdefault(self._sample_of(path), []).append(path)
         return files
 
     def _list_files(self) -> list[Path]:
@@ -226,8 +252,13 @@ class FolderDataset(Parameters, Dataset):
 
     def _in_split(self, clouds: list[Path]) -> list[Path]:
         assert self.splits is not None and self.split is not None
+        part = self.splits[self.split]
+        if not isinstance(part, str):
+            groups = [self._group_of(self._sample_of(path)) for path in clouds]
+            warn_of_absent_groups(self.split, part, groups)
+            return [path for path, group in zip(clouds, groups, strict=True) if group in part]
         try:
-            return sorted(set(clouds) & set(self.root.glob(self.splits[self.split])))
+            return sorted(set(clouds) & set(self.root.glob(part)))
         except (ValueError, NotImplementedError) as error:
             raise ConfigError(f"Give dataset.splits relative to dataset.root: {error}.") from None
 
@@ -241,6 +272,22 @@ class FolderDataset(Parameters, Dataset):
 
     def _relative_name(self, path: Path) -> str:
         return path.relative_to(self.root).with_suffix("").as_posix()
+
+    def _sample_of(self, path: Path) -> str:
+        name = self._relative_name(path)
+        if self._tree_files:
+            folder = Path(name).parent
+            return self._part_of(name, "plot_pattern") or (
+                folder.as_posix() if folder.name else self.root.name
+            )
+        return self.class_files[self._class_of(path)].sub("", name) if self.class_files else name
+
+    def _group_of(self, name: str) -> str:
+        return self._part_of(name, "group_pattern") or name
+
+    def _meaning_of(self, path: Path) -> str:
+        """What a file's name says of its points."""
+        return self._relative_name(path) if self._tree_files else self._class_of(path)
 
     def _class_of(self, path: Path) -> str:
         if not self.class_files:
@@ -265,18 +312,20 @@ class FolderDataset(Parameters, Dataset):
         return "_".join(match.groups("")) or match[0]
 
     def _place_of(self, name: str) -> Place:
-        return Place(root=self.root, name=name, plot=self._part_of(name, "plot_pattern") or Path(name).name)
+        # A sample of tree files is already named by the pattern.
+        plot = None if self._tree_files else self._part_of(name, "plot_pattern")
+        return Place(root=self.root, name=name, plot=plot or Path(name).name)
 
-    def _read_with_reference(
-        self, kind: ReferenceKind, path: Path, place: Place
-    ) -> tuple[PointCloud, Result]:
-        scan = read_scan(path, self.read)
-        cloud, reference = kind.read(replace(scan, cloud=self._levelled(scan.cloud)), place)
-        if isinstance(reference, Trees) and self._area_sheet:
-            reference = replace(reference, surveyed_area=self._area_sheet.corners(cloud, place))
-        elif isinstance(reference, Trees) and self._scores_in_hull:
-            reference = replace(reference, surveyed_area=hull_of(reference))
-        return cloud, reference
+    def _with_surveyed_area(self, trees: Trees, cloud: PointCloud, name: str) -> Trees:
+        if self._area_sheet:
+            return replace(trees, surveyed_area=self._area_sheet.corners(cloud, self._place_of(name)))
+        return replace(trees, surveyed_area=hull_of(trees)) if self._scores_in_hull else trees
+
+    def _without_leaking_fields(self, cloud: PointCloud, name: str) -> PointCloud:
+        leaking = {
+            field_name(cloud, each, f"dataset.leaking_fields: '{name}'") for each in self.leaking_fields
+        }
+        return replace(cloud, fields={k: v for k, v in cloud.fields.items() if k not in leaking})
 
     def _levelled(self, cloud: PointCloud) -> PointCloud:
         """Moves the origin to the ground, so that the frame still leads back to the file's z."""
@@ -294,24 +343,18 @@ class FolderDataset(Parameters, Dataset):
         codes = fields.pop(field_name(cloud, self.label_column, str(path)))
         return replace(cloud, fields=fields), decode_labels(codes, self.labels, str(path))
 
-    def _join_class_files(self, files: list[Path]) -> tuple[PointCloud, PointLabels]:
+    def _joined(self, files: list[Path]) -> tuple[PointCloud, list[int]]:
+        """One cloud, and how many of its points each file gave."""
         parts = [read_cloud(path, self.read) for path in files]
-        frame = parts[0].frame
-        shared = [name for name in parts[0].fields if all(name in part.fields for part in parts)]
-        cloud = PointCloud.from_coordinates(
-            np.concatenate([part.frame.to_source(part.xyz) for part in parts]),
-            fields={name: np.concatenate([part.fields[name] for part in parts]) for name in shared},
-            units=frame.units,
-            vertical_units=frame.vertical_units,
-            up=frame.up,
-            crs_wkt=frame.crs_wkt,
-            normalized=self.read.normalized,
-        )
+        return joined_cloud(parts, files), [len(part) for part in parts]
+
+    def _join_class_files(self, files: list[Path]) -> tuple[PointCloud, PointLabels]:
+        cloud, sizes = self._joined(files)
         labels = [label_of_class(self._class_of(path), self._label_task) for path in files]
         if not {0, 1} <= set(labels):
             message = f"{files[0]} has no file of the other class beside it. Check its name and dataset.class_files."
             warnings.warn(message, TreebenchWarning, stacklevel=2)
-        return cloud, PointLabels(np.repeat(labels, [len(part) for part in parts]))
+        return cloud, PointLabels(np.repeat(labels, sizes))
 
 
 def _file_digest(path: Path) -> str:

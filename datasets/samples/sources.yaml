@@ -1,6 +1,20 @@
 # Each real set: its folder in the data root, its terms, and its files on GitHub by repository and commit.
 version: 1
 sets:
+  artemis:
+    folder: crowns/artemis
+    credit: Xi, Hopkinson and Chasmer 2024, ISPRS Journal 209:324-343
+    licence: MIT
+    pins:
+    - repository: truebelief/artemis_treescaling
+      commit: 9d80a8415b732d87bcf2280484a72cc308a04b25
+      files:
+        LPine1_als_veg.laz: {path: itcseg/data/LPine1_als_veg.laz, sha256: bf1743f74a798f925326aaea6c7f7dda765ae39c65b59c303772ddf09aa593a7}
+        LPine2_als_veg.laz: {path: itcseg/data/LPine2_als_veg.laz, sha256: 73302e1de4d39357d5c87181ad1e1c3d084128066b222dc930cff25e753f9141}
+        LPine3_als_veg.laz: {path: itcseg/data/LPine3_als_veg.laz, sha256: 960e98cc2c9a8f4db915be06260007d0f6559486b8bbe84934c869e9f74d52ee}
+        LPine5_als_veg.laz: {path: itcseg/data/LPine5_als_veg.laz, sha256: 98307fe34ff89d788b89eebbbf2f5028fef9d43211e4d5a1a05d7452daabe5b8}
+        LPine6_als_veg.laz: {path: itcseg/data/LPine6_als_veg.laz, sha256: daeea16f76b1aa14db1ab06fa4b76ebd4d58644497ed5601063bb8e69097986b}
+        SMaple_als_veg.laz: {path: itcseg/data/SMaple_als_veg.laz, sha256: baaa1a28522856ada63b599843c8b23e771be61e88065e349fd2699d6725db66}
   chablais3:
     folder: crowns/chablais3
     credit: Monnet 2011, in lidaRtRee
@@ -11,11 +25,119 @@ sets:
       commit: 5a551ab6b5a4651d3d2d3387ba11b1ad6136028c
       files:
         las_chablais3.laz: {path: inst/extdata/las_chablais3.laz, sha256: c3e32191cde296da95a940bdc8d835b99fa635c93f4e28ad9925c67f66849e49}
+  forest3d:
+    folder: inventory/forest3d
+    credit: The sample project of 3D Forest (VUKOZ-OEL)
+    licence: not stated
+    pins:
+    - repository: VUKOZ-OEL/3dforest-data
+      commit: 9122a6c10189ac640e6adb45cb2b999b06e1e22e
+      files:
+        Octree-terrain.pcd: {path: Octree-terrain.pcd, sha256: 218b040587a8cae212bd2603db0d24cf1c9a19b2cd988e64fd62dac6688ec2a9}
+        deadWood_1.pcd: {path: deadWood_1.pcd, sha256: 885293acb962715e8e99d0158fc0d356582e054a2f498dd3a5e4ef53e9e1f647}
+        deadWood_10.pcd: {path: deadWood_10.pcd, sha256: a8677da02700f144976dcb08a55d70f078b735d2373e80d23af07fb5666452e6}
+        deadWood_11.pcd: {path: deadWood_11.pcd, sha256: 496c22ba5fa19491f0aae2f7989c19d7627c9ce006c1fc7a464628db3ef05bc3}
+        deadWood_12.pcd: {path: deadWood_12.pcd, sha256: 87e4ae411c2dfe5df741704afb7ffee8716f575aca36141acf4d137e45631048}
+        deadWood_13.pcd: {path: deadWood_13.pcd, sha256: 49f138752362a4f93a66ddc06b8524ed12ca3ec801299be651a9c5e3cb4a709d}
+        deadWood_14.pcd: {path: deadWood_14.pcd, sha256: 4f7880babf8289bd2b5e2a5f0c6bcac5576755ccc6affc6c373a67128ae9dc86}
+        deadWood_15.pcd: {path: deadWood_15.pcd, sha256: 8585743f5d35021581179f5c7d65c22fcad4f459b6c31b45b0da10811cd85ef2}
+        deadWood_16.pcd: {path: deadWood_16.pcd, sha256: 9955b57b764b3d253a3197f636635ecc0e4db198ef23b43349367994bb281b50}
+        deadWood_17.pcd: {path: deadWood_17.pcd, sha256: 1eec2331058a4c67ab62eab5cfa0188830fcea3b048ffe51cea122e2f0189768}
+        deadWood_18.pcd: {path: deadWood_18.pcd, sha256: 2b9484daeea76a8e31f4ab8caac9187d8dd002946609c91bdc96aa805adf86b5}
+        deadWood_19.pcd: {path: deadWood_19.pcd, sha256: 0d9a9db90cc13c2e9724c7d3fe423d5b01efa3cd28b1b7b4e0adb8cb9a71aca1}
+        deadWood_2.pcd: {path: deadWood_2.pcd, sha256: ce1d2912a63e9c91caa179d2914795ee9e22ff68ec9cfb160bcffd063e4c0d30}
+        deadWood_20.pcd: {path: deadWood_20.pcd, sha256: 5ce149e981900cf459e1146331724bc6bb89a290c22a60c6c66b7c13e462704f}
+        deadWood_3.pcd: {path: deadWood_3.pcd, sha256: b569acf845381fc1513e873aca05c7319abafb3e161a7199ad5281e1e2d6160e}
+        deadWood_4.pcd: {path: deadWood_4.pcd, sha256: 0b91eb158071a7bd99e9b509684d6c9774bc2bc00e3ce4162d44e602d4338717}
+        deadWood_5.pcd: {path: deadWood_5.pcd, sha256: e4e1ac92b7c9623e33f335b6f596d47d5cd100a883b9f1f823f348dd6226d502}
+        deadWood_6.pcd: {path: deadWood_6.pcd, sha256: 105ad25ae809b09b0385a3a4e8ff8998008dce404ac2cfa7b255576df4569da6}
+        deadWood_7.pcd: {path: deadWood_7.pcd, sha256: b66e35c21bd2df32a411081457236e71cd21879c8af90958df84aa969395e410}
+        deadWood_8.pcd: {path: deadWood_8.pcd, sha256: 7e109b687109c50b53f6d1697ccca25a434ce8558b71a6fcb5692042d481b2b2}
+        deadWood_9.pcd: {path: deadWood_9.pcd, sha256: 70a1135ae738c7c72dcb861ddec3365456470e1a5a88e81d89351008369a7a1f}
+        rest.pcd: {path: rest.pcd, sha256: ea6ecf37156a65206ac710447b6311e9b76a6eab0b9b77f24777ef6464ead6f2}
+        tree_1.pcd: {path: tree_1.pcd, sha256: 9b59e02cf5269abfbd756a69f46cb5ff3d5e47dc70e8aba2540fc03cd6dbf4ea}
+        tree_10.pcd: {path: tree_10.pcd, sha256: 97deb68506df8d3d01efa85c9eedf04d3b9fb21fbd7abac21b66a2cd79ca4534}
+        tree_11.pcd: {path: tree_11.pcd, sha256: ee88be92e3d057f13ccb24e04131ddb7cfb6f28683d065bcba5cefba6ccdd3fa}
+        tree_12.pcd: {path: tree_12.pcd, sha256: c98749ba8990504e94bc2d6fd01f5909af6ba089ba457ff3623f6cc5c5b27c40}
+        tree_13.pcd: {path: tree_13.pcd, sha256: 978fb49c5f96d778bac0e2ec51e494cca9f5537ca150aba2195cc3794b4f5947}
+        tree_14.pcd: {path: tree_14.pcd, sha256: d49eea1075d596dd867ce668c1b1912920920aeaf8316305de4e09d6a79ac8fb}
+        tree_15.pcd: {path: tree_15.pcd, sha256: db9a06b874f5967f2c441a192c97c4c4831cd1c42c5e13e3e73d04fd53892365}
+        tree_16.pcd: {path: tree_16.pcd, sha256: 0cddb3a42995dd9763681e4e12fd336615d0d1684c39adc4384ec902d6f9a2ca}
+        tree_17.pcd: {path: tree_17.pcd, sha256: 04d9bb0ae2b363aae303167f738422ef98b09351a7ecacb1ea269c288f5038b4}
+        tree_18.pcd: {path: tree_18.pcd, sha256: 316e629d300419925a693b3602958c14200af19758295f6f33271c1d62fd0be2}
+        tree_19.pcd: {path: tree_19.pcd, sha256: a3e27b2a58f0e8891a55d2607cc6c02ad7f58135b9110f905f921eccade5cd9f}
+        tree_2.pcd: {path: tree_2.pcd, sha256: 06d7c698198d80be5bb573e668861759b896c244bdfc10081c50c565a11cb13c}
+        tree_20.pcd: {path: tree_20.pcd, sha256: 7d69c44755914b95ec363372c4ed09eb1a81bf11fc6b573377f1d6677ba8c4f2}
+        tree_21.pcd: {path: tree_21.pcd, sha256: 43e36ede76478beda9f57cbddecb7ab4a0cff8c203ec4210ee46729ee8c83329}
+        tree_22.pcd: {path: tree_22.pcd, sha256: 913a453b9a68ed5333813009b33a78877c39dc105c53bfa54803be17816baa94}
+        tree_23.pcd: {path: tree_23.pcd, sha256: 38fc5b8c36a89bf6ddd31d308820fc179d01c026b63a4e932a96e81badbbba1c}
+        tree_24.pcd: {path: tree_24.pcd, sha256: a94cb14319145522920cfa99bf63c3e2fe4d156902ecb04c50f94889610db007}
+        tree_25.pcd: {path: tree_25.pcd, sha256: 327797bb8c092628216d70e115fe1b25423155da646608ffcc46796111011e55}
+        tree_26.pcd: {path: tree_26.pcd, sha256: e81ec9c4fe6f913d700ca80e8fc71ec37e7d084911dc38ef796ee2fa58062759}
+        tree_3.pcd: {path: tree_3.pcd, sha256: 7d30c05a81f722b13ab2d27f0798aaf1c07e40644dbdb8acb8f504ccf3ad9d4d}
+        tree_4.pcd: {path: tree_4.pcd, sha256: 05fac16f649deea4e9706f9e8a942185cec8e73737b8d36f0baa92bd00339db5}
+        tree_5.pcd: {path: tree_5.pcd, sha256: df2f3e175fd1d1a06ac4f62de6fc7f10dbdb39a2425dfced6698598afa7b806c}
+        tree_6.pcd: {path: tree_6.pcd, sha256: 0a2f99c83e12eb821a3c8e5af751c9bc66cdbe6ce417705cfe7214c4fb44c081}
+        tree_7.pcd: {path: tree_7.pcd, sha256: 3f2266fa5db11969c5ab716fe75943a6f236cb08501d99a65c695f6bad5b0e92}
+        tree_8.pcd: {path: tree_8.pcd, sha256: ac084ea75d3dbc9449f8896903a627784296c38c2027afa0e8a36f2ac6e76ad8}
+        tree_9.pcd: {path: tree_9.pcd, sha256: 374757783a502a24440013dff7f1c4d6daf9880db7eb4f05f6369c21586c855b}
   heidelberg_sparse:
     folder: leaf_wood/heidelberg_sparse
     credit: Weiser et al. 2024, doi:10.11588/data/UUMEDI; thinned by anayana/For3Dsuite
     licence: CC-BY 4.0
     unavailable: [AcePse_SP02_04.laz, PicAbi_BR08_01.laz, PinSyl_KA10_03.laz, PseMen_BR04_02.laz, QueRub_KA11_09.laz]
+  idtrees_mlbs:
+    folder: crowns/idtrees_mlbs
+    credit: The IDTReeS 2020 competition, on NEON scans
+    licence: not stated
+    pins:
+    - repository: lamaoudi/883_idtrees
+      commit: 2cf6da1f257eeee42720a4e08b9ef357e0690f65
+      files:
+        MLBS_1.las: {path: data/train/RemoteSensing/LAS/MLBS_1.las, sha256: f83df5e088b90b455bd118bc572445a10653e77f008d6cf9cc3edf6bdcef6ca8}
+        MLBS_10.las: {path: data/train/RemoteSensing/LAS/MLBS_10.las, sha256: dcfc77a8df62b2b7a9320bd42ff25af5836f577ce140b116d0c51ae52f285dd2}
+        MLBS_11.las: {path: data/train/RemoteSensing/LAS/MLBS_11.las, sha256: 598e5601ca40e1cd850f337486f4a3244f8e07e73cb8a21c993fdeb3aa4af6bc}
+        MLBS_12.las: {path: data/train/RemoteSensing/LAS/MLBS_12.las, sha256: 09980924e19aca053535279d66b2589d4afeac70368e8fa6966d69a3f1fa77d7}
+        MLBS_13.las: {path: data/train/RemoteSensing/LAS/MLBS_13.las, sha256: 2ad243bb899a17622a17c0a9e9153f20548a21c8dd67666b2fa639d705ee899a}
+        MLBS_14.las: {path: data/train/RemoteSensing/LAS/MLBS_14.las, sha256: 22bc5df675549e786d80d9dff071221ea4ec4047d020c7a7223d61af2a3ba04d}
+        MLBS_16.las: {path: data/train/RemoteSensing/LAS/MLBS_16.las, sha256: 7bb5ffd5336b9da4848360de30453a56d120a10d7b80778cd37a239628291181}
+        MLBS_17.las: {path: data/train/RemoteSensing/LAS/MLBS_17.las, sha256: 0c966ff4361ec514a18e0ddb76f744f389c61e79946992e53c8b617901f5e20d}
+        MLBS_19.las: {path: data/train/RemoteSensing/LAS/MLBS_19.las, sha256: 61cd21a32fa640d7eae57e952c0411ee3d65e39cd2e1298b0bb203e8bcbdb88c}
+        MLBS_2.las: {path: data/train/RemoteSensing/LAS/MLBS_2.las, sha256: dadaed2055b63ca29ec1029dac0ada3698fff88c1306990a1dbdef47bcf797f8}
+        MLBS_20.las: {path: data/train/RemoteSensing/LAS/MLBS_20.las, sha256: 55b2affa53ee2be60f889fef344dc3d92a30fbcc70c9dbbcae71311075145ba0}
+        MLBS_21.las: {path: data/train/RemoteSensing/LAS/MLBS_21.las, sha256: e92dfcec1d26ff2763175924d635a58cef88242406d315b6892c0c1468033c4d}
+        MLBS_22.las: {path: data/train/RemoteSensing/LAS/MLBS_22.las, sha256: f43918485201355c8cdbc9513c8086567ae5ad6bf4de243a9b334258f0512966}
+        MLBS_23.las: {path: data/train/RemoteSensing/LAS/MLBS_23.las, sha256: 8d7bf42b2793bee281bbf6c7787687481be2360d1763b11c1d444b1b22e98e25}
+        MLBS_24.las: {path: data/train/RemoteSensing/LAS/MLBS_24.las, sha256: dba2b49ce07ca566da9b7757f570eb367389f9a9c5466a982d6d15505fd5921f}
+        MLBS_25.las: {path: data/train/RemoteSensing/LAS/MLBS_25.las, sha256: dd77f29ca3fd8dcfd2c2fc991ebda28df8269ee820f4a39a8c16e49433ac664b}
+        MLBS_26.las: {path: data/train/RemoteSensing/LAS/MLBS_26.las, sha256: 1d408ec7e4e784c31fe005d3edb5f14dda1ada79b658ade4ee6ac90eb99b48eb}
+        MLBS_27.las: {path: data/train/RemoteSensing/LAS/MLBS_27.las, sha256: 0cc9c68812d0d1ba666f84d4c30d3a00d4e8255df0aa9b867e3e2ac228954c13}
+        MLBS_28.las: {path: data/train/RemoteSensing/LAS/MLBS_28.las, sha256: a36f2b7a67f9ac4c2e892ed4455b31af52764b937a8284cd6f2779f53b6d24d9}
+        MLBS_29.las: {path: data/train/RemoteSensing/LAS/MLBS_29.las, sha256: a6dd57ccea293ce7d60cca2fb908b112b54b75ecb5d8bcd94ab175a734115f37}
+        MLBS_30.las: {path: data/train/RemoteSensing/LAS/MLBS_30.las, sha256: 0cbd761c003609a856012116a7074520591499badaaa37943a43b9840bf50d86}
+        MLBS_31.las: {path: data/train/RemoteSensing/LAS/MLBS_31.las, sha256: 9b2eefa83cb87e61862c0adac643f1067351bcdd8da466af05f715b9a0576aee}
+        MLBS_32.las: {path: data/train/RemoteSensing/LAS/MLBS_32.las, sha256: b7ae73b3137f024d96504302279cd5d0a0537fbe4f2c16bc9a8d57bb35b8ecd3}
+        MLBS_33.las: {path: data/train/RemoteSensing/LAS/MLBS_33.las, sha256: 5513d33a893a526ce0e8ccee0241d5162501ecd5b97f9baf5bc1e2f3fdcc058c}
+        MLBS_34.las: {path: data/train/RemoteSensing/LAS/MLBS_34.las, sha256: 05e8cc4472a2c398342d276f023d757b26049515f2f1e15e646b8a1843905ec7}
+        MLBS_35.las: {path: data/train/RemoteSensing/LAS/MLBS_35.las, sha256: 6c2ac992e7916fb9148c7af5031bca2d976aeac646d83c639564eda3f0241e06}
+        MLBS_36.las: {path: data/train/RemoteSensing/LAS/MLBS_36.las, sha256: c52c0bf1e6bde105ebe8cdd92250f87f71e5d6d77ac7711002c208d0e1433069}
+        MLBS_37.las: {path: data/train/RemoteSensing/LAS/MLBS_37.las, sha256: 70f8a0fa1dc9f72287d7c8e87ae45a408ed2b94106347d509f4004743a76846d}
+        MLBS_38.las: {path: data/train/RemoteSensing/LAS/MLBS_38.las, sha256: f9260235ca8a7c5745d8d1b0892299a5c2af4408aaf39d4d711d5ed6ea08fd19}
+        MLBS_4.las: {path: data/train/RemoteSensing/LAS/MLBS_4.las, sha256: 553bd238b1ed4534969445faf2d212d1b62f72d73c6ac0ae9298415ec3e9396a}
+        MLBS_40.las: {path: data/train/RemoteSensing/LAS/MLBS_40.las, sha256: f2949103b522f482a2699d843946313dc46178d9dd83f1439b13b36a025d7628}
+        MLBS_41.las: {path: data/train/RemoteSensing/LAS/MLBS_41.las, sha256: 5642dd0ced51f70d763bcc150b5a21d489d0b39634d24516931c8d33a922501a}
+        MLBS_42.las: {path: data/train/RemoteSensing/LAS/MLBS_42.las, sha256: 9e60d9c751bcea5c0c684ba8478bd57fd28edc433afe70f95c47c4376c4ba53d}
+        MLBS_43.las: {path: data/train/RemoteSensing/LAS/MLBS_43.las, sha256: d50cc6722ba211ee19546f4ea7926412550fea9c8b9b24394fa1ccdc12652d33}
+        MLBS_45.las: {path: data/train/RemoteSensing/LAS/MLBS_45.las, sha256: 455fb13dca9e19aba70d2ca9c9e3fd6cadc101e521244c7b651f5ca5243c8715}
+        MLBS_46.las: {path: data/train/RemoteSensing/LAS/MLBS_46.las, sha256: 2c32f92da38af71a8c7a91618eee2f063704ad088a8213b70ef119c6423e26c6}
+        MLBS_6.las: {path: data/train/RemoteSensing/LAS/MLBS_6.las, sha256: 4bc12b45c9b68154128a5c25be0272218fb0586a6ad311b0fecb7c4b12d028ff}
+        MLBS_8.las: {path: data/train/RemoteSensing/LAS/MLBS_8.las, sha256: b7fc5963ccbb464baefa982a43bf494d700e891fcc94f122a2d8ab1bc2723f5b}
+        MLBS_9.las: {path: data/train/RemoteSensing/LAS/MLBS_9.las, sha256: 9985d1f63dbe1c97c1d7e3a055c77909e2f7638cc056dc6a807552890e848670}
+        train_MLBS.shp: {path: data/train/ITC/train_MLBS.shp, sha256: 59e5f77fbe38ea61ff93bb6cadc23b827ac130ee72e1b6f2c14a51a8fe1eb638}
+        train_MLBS.shx: {path: data/train/ITC/train_MLBS.shx, sha256: fc3394fd7b59a0d424c9a6de477da3f4f45ee1c0710c9c75ea544434ce764685}
+        train_MLBS.dbf: {path: data/train/ITC/train_MLBS.dbf, sha256: fa75dec9677800813fe16b2c7c8c5f1495d5fb6dbb91f2168f1f2d347a2e30d2}
+        train_MLBS.prj: {path: data/train/ITC/train_MLBS.prj, sha256: 4f67de70ae9b78e4183de4f97428738d3e1810be86e937bb182c007d378633f1}
+        train_MLBS.cpg: {path: data/train/ITC/train_MLBS.cpg, sha256: 3ad3031f5503a4404af825262ee8232cc04d4ea6683d42c5dd0a2f2a27ac9824}
   isu_maize:
     folder: stalk_leaf/isu_maize
     credit: Hadadi et al. 2025, doi:10.1016/j.compag.2025.110382
@@ -51,6 +173,12 @@ sets:
         CI90C_L8.ply: {path: data/CI90C_L8.ply, sha256: d988612608da62501e3456ef97257ffb032163bc8180dd828a0841a04846c3c8}
         CI90C_L9.ply: {path: data/CI90C_L9.ply, sha256: d81c1b31de0118b648ee47dbf78612e274d16b412759274fac517b7535608f57}
         CI90C_Stalk.ply: {path: data/CI90C_Stalk.ply, sha256: d1e9d3968d4a139936e9f073dbbd7fa444f71cf481d92ac41c009fc4468206ab}
+  label3dmaize:
+    folder: stalk_leaf/label3dmaize
+    credit: Miao et al. 2021, syau-miao/Label3DMaize
+    licence: GPL-3
+    unavailable: [mc-r2.laz, mc-v13.laz, mc-v6.laz, mc-v9.laz, nk-r2.laz, nk-v13.laz, nk-v6.laz, nk-v9.laz, xy-r2.laz,
+      xy-v13.laz, xy-v6.laz, xy-v9.laz]
   lin2020:
     folder: skeleton/lin2020
     credit: Lin et al., arXiv:2001.02823
@@ -252,6 +380,13 @@ sets:
     credit: PlantScan3D
     licence: CeCILL-C
     unavailable: [puu1_points_mm.xyz, puu1_skeleton_mm.csv]
+  seg4maize:
+    folder: stalk_leaf/seg4maize
+    credit: syau-miao/seg4maize, by the authors of Label3DMaize
+    licence: GPL-3
+    unavailable: [31.laz, 32.laz, 33.laz, 34.laz, 35.laz, 36.laz, 37.laz, 38.laz, 39.laz, 40.laz, 41.laz, 42.laz,
+      43.laz, 44.laz, 45.laz, 46.laz, 47.laz, 48.laz, 49.laz, 50.laz, 51.laz, 52.laz, 53.laz, Leaf_1.laz, Leaf_2.laz,
+      Leaf_3.laz]
   trackplant3d_maize:
     folder: stalk_leaf/trackplant3d/maize
     credit: Li et al. 2024, Computers and Electronics in Agriculture 226:109435
@@ -338,6 +473,11 @@ sets:
         A4B6.asc: {path: 0-data/A4B6.asc, sha256: 4c852e0b15ff32e3e34a5dd3cf10396e1b13fe570b0c469b4e2d61ccd7e91089}
         corrected/A4B6.mtg: {path: 1-reconstruction/2-auto_and_manual/A4B6.mtg, sha256: 0d7cdde2889675ce41a9ca6224c0417322e068c12858caa69dec9387e4141ef5}
         automatic/A4B6.mtg: {path: 1-reconstruction/1-automatic/A4B6.mtg, sha256: 57760e3f67d59c164b99e0a171cdd159aaec4a8f79e5fe5615cd1dc4c8fae9e0}
+  wheat:
+    folder: stalk_leaf/wheat
+    credit: The validation set of xiao-pl/ICFMNet
+    licence: not stated
+    unavailable: [z1.laz, z2.laz, z5.laz, z8.laz]
   for_instance: {folder: crowns/for_instance, credit: Zenodo record 8287792, licence: not checked}
   heidelberg: {folder: leaf_wood/heidelberg, credit: 'Weiser et al. 2024, doi:10.11588/data/UUMEDI', licence: CC-BY 4.0}
   isprs_tls: {folder: inventory/isprs_tls, credit: the ISPRS TLS benchmark, licence: not checked}

@@ -1,10 +1,11 @@
 """Splits that keep each tree, plant or plot on one side."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from ..errors import ConfigError
+from ..errors import ConfigError, TreebenchWarning
 from .dataset import Dataset
 from .views import subset
 
@@ -31,6 +32,27 @@ def group_folds(groups: Iterable[str], folds: int, seed: int) -> list[set[str]]:
         raise ConfigError(f"folds={folds} must be 2 or more.")
     shuffled = _shuffled_groups(groups, seed)
     return [set(shuffled[fold::folds]) for fold in range(min(folds, len(shuffled)))]
+
+
+def check_disjoint(splits: Mapping[str, str | Sequence[str]]) -> None:
+    """Of the splits that list their groups."""
+    split_of_group: dict[str, str] = {}
+    for split, groups in splits.items():
+        for group in () if isinstance(groups, str) else groups:
+            if (other := split_of_group.setdefault(group, split)) != split:
+                raise ConfigError(
+                    f"dataset.splits has '{group}' in both {other} and {split}. Keep it in one."
+                )
+
+
+def warn_of_absent_groups(split: str, listed: Sequence[str], present: Sequence[str]) -> None:
+    if absent := sorted(set(listed) - set(present)):
+        warnings.warn(
+            f"{len(absent)} of the {len(listed)} groups of the split '{split}' are absent or excluded, such as "
+            f"'{absent[0]}'. A group here is named like '{present[0]}'.",
+            TreebenchWarning,
+            stacklevel=2,
+        )
 
 
 def _shuffled_groups(group_of_each: Iterable[str], seed: int) -> list[str]:

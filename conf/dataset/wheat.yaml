@@ -1,0 +1,9 @@
+about: Four wheat plants with many tillers; ears count as stalk
+tasks: [stalk_leaf]
+_target_: treebench.datasets.FolderDataset
+root: ${data_root}/stalk_leaf/wheat
+site: wheat
+glob: "*.laz"
+label_column: stalk
+labels: {stalk: 1, leaf: 0}
+leaking_fields: [part]
