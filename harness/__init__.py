@@ -1,4 +1,7 @@
-"""Each verb of the command line, as a function. The names in ``__all__`` are public; the rest is private."""
+"""`apply`, `evaluate` and `plot` for a cloud in memory, and each verb of the command line as a function.
+
+The names in ``__all__`` are public; the rest is private.
+"""
 
 import importlib
 from typing import TYPE_CHECKING, Any
@@ -6,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .commands.check import Check, check
     from .commands.download import download
+    from .commands.in_memory import apply, evaluate, plot
     from .commands.predict.verb import Prediction, predict
     from .commands.report import report
     from .commands.run.verb import run
@@ -17,27 +21,34 @@ if TYPE_CHECKING:
     from .config.catalog import list_configs
     from .config.model_sources import load_model
     from .config.tracking import Tracking
+    from .core.applied import Applied
+    from .core.evaluating import Scores
     from .execution.external import External
     from .results.leaderboard import leaderboard
     from .results.run_folder import Run, load_run
     from .results.tuning_folder import Tuning
 
 __all__ = [
+    "Applied",
     "Check",
     "External",
     "Prediction",
     "Run",
+    "Scores",
     "Tracking",
     "Training",
     "Tuning",
+    "apply",
     "check",
     "download",
+    "evaluate",
     "leaderboard",
     "list_configs",
     "load_dataset",
     "load_method",
     "load_model",
     "load_run",
+    "plot",
     "predict",
     "report",
     "run",
@@ -49,21 +60,26 @@ __all__ = [
 
 # Imported on use, so that `treebench --help` and `treebench list` answer at once.
 _MODULE_OF_NAME = {
+    "Applied": "core.applied",
     "Check": "commands.check",
     "External": "execution.external",
     "Prediction": "commands.predict.verb",
     "Run": "results.run_folder",
+    "Scores": "core.evaluating",
     "Tracking": "config.tracking",
     "Training": "commands.train.verb",
     "Tuning": "results.tuning_folder",
-    "download": "commands.download",
+    "apply": "commands.in_memory",
     "check": "commands.check",
+    "download": "commands.download",
+    "evaluate": "commands.in_memory",
     "leaderboard": "results.leaderboard",
     "list_configs": "config.catalog",
     "load_dataset": "config.building",
     "load_method": "config.building",
     "load_model": "config.model_sources",
     "load_run": "results.run_folder",
+    "plot": "commands.in_memory",
     "predict": "commands.predict.verb",
     "report": "commands.report",
     "run": "commands.run.verb",

@@ -7,7 +7,7 @@ apart with the functions at the end, and in no other way.
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, ClassVar, Protocol, Self, TypeGuard
 
-from ..datasets import PointCloud, Result, Sample
+from ..datasets import Result, Sample
 from ..datasets.arrays import Array
 from .epoch import Epoch
 from .method import Predictor
@@ -71,6 +71,12 @@ class SegmentLearner(ModelLearner, Protocol):
         """The state of each row."""
 
 
+class OutsideProgram(Predictor, Protocol):
+    """A method that does its work in a process of its own. It gets no warm-up, which would gain it nothing."""
+
+    runs_outside: ClassVar[bool]
+
+
 class Precomputed(Protocol):
     """Stands in for a method with results that were made elsewhere, so it is not blinded, timed or cached."""
 
@@ -78,8 +84,8 @@ class Precomputed(Protocol):
     def label(self) -> str:
         """Its name on a leaderboard."""
 
-    def stored_result(self, name: str, cloud: PointCloud) -> Result:
-        """The result for the sample of this name, in the order and frame of its cloud."""
+    def stored_result(self, sample: Sample) -> Result:
+        """The result for this sample, in the order and frame of its cloud."""
 
 
 def predicts(method: object) -> TypeGuard[Predictor]:
@@ -108,6 +114,10 @@ def is_precomputed(method: object) -> TypeGuard[Precomputed]:
 
 def is_fitted(method: object) -> bool:
     return bool(getattr(method, "is_fitted", False))
+
+
+def runs_outside(method: object) -> bool:
+    return bool(getattr(method, "runs_outside", False))
 
 
 def training_groups_of(method: object) -> tuple[str, ...]:

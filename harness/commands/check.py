@@ -1,7 +1,6 @@
 """`treebench check`: describes files before any method runs on them."""
 
 import re
-import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
@@ -15,8 +14,9 @@ from ...datasets.formats.reading import read_cloud
 from ..config.building import as_settings
 from ..console import reason
 from ..core.suitability.diagnoses import Diagnosis
-from ..core.suitability.guesses import mended, suited_tasks
-from .predict.output_names import list_inputs
+from ..core.suitability.guesses import mended, points_per_m2, suited_tasks
+from ..quoting import as_typed
+from .predict.inputs import Inputs, list_inputs
 
 _SPACING_QUERIES = 10_000
 
@@ -70,14 +70,14 @@ class Check:
         return "\n".join([str(self.input), *(f"  {name:<11}{text}" for name, text in rows)])
 
 
-def check(*, input: str | Path, read: ReadOptions | Mapping[str, Any] | None = None) -> list[Check]:
-    """Describes a file, or each cloud in a folder. The arguments are the keys of ``treebench check``.
+def check(*, input: Inputs, read: ReadOptions | Mapping[str, Any] | None = None) -> list[Check]:
+    """Describes files, or each cloud in a folder. The arguments are the keys of ``treebench check``.
 
     A file that cannot be read is reported and the rest go on; if none can, ``InputError`` is raised.
     """
     options = as_settings(ReadOptions, read, "read")
     checks = []
-    for path in list_inputs(Path(input).expanduser().absolute()):
+    for path in list_inputs(input):
         try:
             checks.append(_check_file(path, options))
         except ConfigError:
@@ -95,8 +95,7 @@ def _check_file(path: Path, options: ReadOptions) -> Check:
     cloud = diagnosis.cloud
     near = cloud.xyz[~diagnosis.far]
     distinct = np.unique(cloud.xyz, axis=0)
-    points_per_m2 = _points_per_m2(near)
-    tasks = suited_tasks(diagnosis, points_per_m2)
+    tasks = suited_tasks(diagnosis)
     ground = diagnosis.missing_ground() if {"crowns", "inventory"} & set(tasks) else None
     defaults = {each.name: each.default for each in fields(options)}
     chosen = {name: getattr(options, name) for name in defaults} | needed
@@ -106,7 +105,7 @@ def _check_file(path: Path, options: ReadOptions) -> Check:
         points=len(cloud),
         size_m=tuple(np.ptp(near, axis=0).tolist()),
         spacing_m=_spacing_m(distinct),
-        points_per_m2=points_per_m2,
+        points_per_m2=points_per_m2(diagnosis),
         units=cloud.frame.units,
         crs_wkt=cloud.frame.crs_wkt,
         fields=tuple(cloud.fields),
@@ -138,15 +137,6 @@ def _spacing_m(distinct: Floats) -> float:
     return float(np.median(KDTree(distinct, balanced_tree=False).query(queries, [2])[0]))
 
 
-def _points_per_m2(xyz: Floats) -> float:
-    sides_m = np.ptp(xyz[:, :2], axis=0)
-    if not sides_m.all():
-        return np.nan
-    cells_along = int(np.clip(np.sqrt(len(xyz) / 20), 1, 50))
-    counts = np.histogram2d(xyz[:, 0], xyz[:, 1], cells_along)[0]
-    return float(len(xyz) / (sides_m.prod() * (counts > 0).mean()))
-
-
 def _option(name: str, value: object) -> str:
     text = f"[{','.join(value)}]" if isinstance(value, tuple) else str(value)
-    return shlex.quote(f"read.{name}={text.lower() if isinstance(value, bool) else text}")
+    return as_typed(f"read.{name}", text.lower() if isinstance(value, bool) else text)

@@ -9,20 +9,28 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar, get_args, get_type_hints
 
-from ...datasets import ConfigError, Dataset, Jitter, Occlude, Rotate, Thin, TreebenchError
+from ...datasets import ConfigError, Dataset, Jitter, Occlude, Rotate, Sample, Thin, TreebenchError
+from ...datasets.samples.listed import SampleList
 from ...datasets.samples.transforms import Transform
 from ...datasets.samples.views import DatasetView
 from ...methods import Model
+from ...methods.contract import is_precomputed, predicts
 from ...methods.method import Predictor
+from ..console import warn
 from ..tasks.task import Task
+from ..tasks.tree_tasks import are_interchangeable, scoring_under
 from .catalog import choices_hint, config_names, shipped_config
-from .configs import YAML_SUFFIXES, Config, class_path, describe, find_config, merged, plain, resolved
+from .configs import YAML_SUFFIXES, Config, class_path, describe, merged, plain, resolved
+from .implied import find_choice, task_of_model, with_exported_labels
 from .model_sources import load_model, open_model
+from .moved import present_path
 
 T = TypeVar("T")
 
 # A shipped name, a YAML file or a class path; or a config, whose `name` is looked up unless it has a `_target_`.
 Choice = str | Path | Mapping[str, Any]
+# A dataset may also be a folder, an object or a list of samples.
+DatasetChoice = Choice | Dataset | Sequence[Sample]
 
 _NOT_PARAMETERS = (
     "_target_",
@@ -31,6 +39,7 @@ _NOT_PARAMETERS = (
     "tasks",
     "model_digest",
     "tuned_on",
+    "developed_on",
     "default_method",
     "baselines",
 )
@@ -47,7 +56,7 @@ class Named(Generic[T]):
 
 
 def load_dataset(name: str | Path, /, *, data_root: str | Path | None = None, **parameters: Any) -> Dataset:
-    """The dataset of a shipped name, a YAML file or a class path, with ``parameters`` changed."""
+    """The dataset of a shipped name, a folder, a YAML file or a class path, with ``parameters`` changed."""
     return build_dataset(merged(_full_config("dataset", name, "", data_root), parameters), data_root).instance
 
 
@@ -65,13 +74,15 @@ def build_task(choice: Choice | None, implied: str | None = None) -> Named[Task]
     config["name"] = config.get("name") or implied
     if config["name"] is None:
         raise ConfigError(f"Say which task, as in task=leaf_wood. {choices_hint('', config_names('task'))}")
-    if implied not in (None, config["name"]):
+    if implied is not None and not are_interchangeable(implied, config["name"]):
         raise ConfigError(
             f"This dataset has references for task={implied}, not {config['name']}. Change one of them."
         )
     task = _build("task", _full_config("task", config))
-    # Task classes are private, so their path stays off the record.
-    return dataclasses.replace(task, config={k: v for k, v in task.config.items() if k != "_target_"})
+    # Task classes are private, so their path stays off the record. So do unset settings, so that adding one
+    # does not part new runs from old ones.
+    record = {key: value for key, value in task.config.items() if key != "_target_" and value is not None}
+    return dataclasses.replace(task, config=record)
 
 
 def build_task_for(choice: Choice | None, dataset: Dataset) -> Named[Task]:
@@ -80,25 +91,30 @@ def build_task_for(choice: Choice | None, dataset: Dataset) -> Named[Task]:
     while isinstance(source, DatasetView):
         source = source.source
     chosen = choice if isinstance(choice, Mapping) else {"name": choice}
-    return build_task({**(getattr(source, "scoring", None) or {}), **chosen}, dataset.task)
+    scoring = scoring_under(chosen.get("name"), dataset.task, getattr(source, "scoring", None) or {})
+    return build_task({**scoring, **chosen}, dataset.task)
 
 
 def build_dataset(
-    choice: Choice | Dataset, data_root: str | Path | None, read: Mapping[str, Any] | None = None
+    choice: DatasetChoice, data_root: str | Path | None, read: Mapping[str, Any] | None = None
 ) -> Named[Dataset]:
+    if isinstance(choice, list | tuple):
+        choice = SampleList(choice)
     if isinstance(choice, Dataset):
         if read:
-            raise ConfigError("With a dataset object, give the reading options to its constructor.")
+            raise ConfigError(
+                "With a dataset object or samples, give the reading options where they are read."
+            )
         return _named_dataset(choice)
     if not isinstance(choice, str | Path | Mapping):
         raise ConfigError(
-            f"A dataset is a name, a config or a treebench.datasets.Dataset, not {type(choice).__name__}."
+            f"A dataset is a name, a folder, a config, a Dataset or a list of samples, not {type(choice).__name__}."
         )
     config = _full_config("dataset", choice, "folder", data_root)
     if read:
         config = merged(config, {"read": read})
     if config["name"] == "folder" and "root" in config:
-        config["name"] = Path(str(config["root"])).absolute().name
+        config = with_exported_labels({**config, "name": Path(str(config["root"])).absolute().name})
     dataset = _build("dataset", config)
     if not isinstance(dataset.instance, Dataset):
         raise ConfigError(f"{config['_target_']} must be a subclass of treebench.datasets.Dataset.")
@@ -122,12 +138,14 @@ def build_method(
         raise ConfigError("With a method object, give the model to its constructor: model=load_model(...).")
     else:
         method = _named("method", choice)
+    if model and not are_interchangeable(trained_for := task_of_model(model) or task, task):
+        warn(f"The model was trained for task={trained_for}, not {task}. Leave task out to use that.")
     if device != "auto":
         from ...methods.geometry.devices import backend_for
 
         backend_for(device)  # a wrong device is bad usage, not a failure of each sample
-    if isinstance(method.instance, type) or not any(
-        hasattr(method.instance, name) for name in ("predict", "_predict_sample")
+    if isinstance(method.instance, type) or not (
+        predicts(method.instance) or is_precomputed(method.instance)
     ):
         raise ConfigError(f"'{method.name}' is not a method: give an object that has predict(cloud).")
     return method
@@ -202,7 +220,7 @@ def _full_config(
     group: str, choice: Choice, fallback: str = "", data_root: str | Path | None = None
 ) -> Config:
     if not isinstance(choice, Mapping):
-        return resolved(find_config(group, choice), data_root)
+        return resolved(find_choice(group, choice), data_root)
     if "_target_" in choice:
         return {"name": str(choice["_target_"]).rpartition(".")[2], **choice}
     base = _full_config(group, choice.get("name", fallback), fallback, data_root)
@@ -210,7 +228,7 @@ def _full_config(
 
 
 def _build(group: str, config: Config, inherited: Mapping[str, Any] | None = None) -> Named[Any]:
-    owner = _import_class(str(config["_target_"]))
+    owner = import_class(str(config["_target_"]))
     accepted = inspect.signature(owner).parameters
     parameters = {name: value for name, value in (inherited or {}).items() if name in accepted}
     parameters |= {name: value for name, value in config.items() if name not in _NOT_PARAMETERS}
@@ -227,8 +245,7 @@ def _build(group: str, config: Config, inherited: Mapping[str, Any] | None = Non
         **describe(instance),
         **{name: each.config for name, each in inner.items()},
     }
-    if config.get("tuned_on"):
-        record["tuned_on"] = plain(config["tuned_on"])
+    record |= {name: plain(config[name]) for name in ("tuned_on", "developed_on") if config.get(name)}
     return Named(str(config["name"]), instance, {"name": str(config["name"]), **record})
 
 
@@ -258,12 +275,12 @@ def _method_of(model: Model) -> str:
 
 def _is_method_class(path: str) -> bool:
     is_class_path = re.fullmatch(r"\w+(\.\w+)+", path) and not path.lower().endswith(YAML_SUFFIXES)
-    return bool(is_class_path) and hasattr(_import_class(path), "predict")
+    return bool(is_class_path) and predicts(import_class(path))
 
 
 def _config_for_task(choice: Choice, task: str, default: str) -> Config:
     config = _full_config("method", choice, default)
-    if task not in config.get("tasks", [task]):
+    if not any(are_interchangeable(task, each) for each in config.get("tasks", [task])):
         suited = [
             name
             for name in config_names("method")
@@ -273,8 +290,8 @@ def _config_for_task(choice: Choice, task: str, default: str) -> Config:
     return config
 
 
-def _import_class(path: str) -> type:
-    module, _, name = path.rpartition(".")
+def import_class(path: str) -> type:
+    module, _, name = present_path(path).rpartition(".")
     try:
         owner = getattr(importlib.import_module(module), name)
     except (ImportError, AttributeError, ValueError) as error:
@@ -287,7 +304,9 @@ def _import_class(path: str) -> type:
 
 
 def _named_dataset(dataset: Dataset) -> Named[Dataset]:
-    """A subset or transformed copy is recorded without a class, since no config can make it again."""
+    """A list, a subset or a transformed copy is recorded without a class, since no config can make it again."""
+    if isinstance(dataset, SampleList):
+        return Named("samples", dataset, {"name": "samples", "samples": list(dataset.names)})
     if not isinstance(dataset, DatasetView):
         return _named("dataset", dataset)
     source = _named_dataset(dataset.source)
@@ -317,5 +336,8 @@ def _named(group: str, instance: T) -> Named[T]:
         for n, config in shipped.items()
         if config["_target_"] == target and set(config) <= set(_NOT_PARAMETERS)
     ]
-    name = getattr(instance, "_label", None) or (bare[0] if bare else type(instance).__name__)
+    name = instance.label if is_precomputed(instance) else bare[0] if bare else type(instance).__name__
     return Named(name, instance, {"name": name, **describe(instance)})
+
+
+_import_class = import_class

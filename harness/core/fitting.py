@@ -7,6 +7,7 @@ from typing import Any, Literal
 from ...datasets import ConfigError, Dataset, InputError, folds_by_group, subset
 from ...methods.contract import is_fitted, learns
 from ..console import reason, warn
+from ..waits import compile_notice
 from .blinding import Blinding
 
 FitMode = bool | Literal["auto"]
@@ -41,8 +42,9 @@ def fitted(method: Any, train: Dataset, blinding: Blinding) -> Any:
         raise ConfigError(
             f"{type(method).__name__} learns nothing. Leave train_dataset out, or choose another method."
         )
-    fresh = copy.deepcopy(method)
-    result = fresh.fit(blinding.training_set(readable_samples(train)))
+    fresh: Any = copy.deepcopy(method)
+    with compile_notice():
+        result = fresh.fit(blinding.training_set(readable_samples(train)))
     return fresh if result is None else result
 
 

@@ -11,7 +11,7 @@ from typing import Any, Self
 from ...datasets import Dataset
 from ...datasets.samples.dataset import digest_of
 from ...datasets.samples.views import DatasetView
-from ...methods import Model
+from ...methods.contract import is_precomputed, model_of, training_groups_of
 from ..config.building import Named
 from ..console import warn
 from ..core.blinding import Blinding
@@ -126,7 +126,7 @@ class Evaluator:
             )
 
     def _keys(self, method: Named[Any], folds: Sequence[Fold]) -> dict[int, str | None]:
-        cacheable = self._cache.enabled and not hasattr(method.instance, "_predict_sample")
+        cacheable = self._cache.enabled and not is_precomputed(method.instance)
         identity = cacheable and [
             method.config,
             _named_files(method.config),
@@ -145,13 +145,13 @@ class Evaluator:
     def _seen_in_training(self, method: Named[Any], fold: Fold) -> list[int]:
         groups = set(method.config.get("tuned_on") or ())
         digests: set[str] = set()
-        model = getattr(method.instance, "model", None)
+        model = model_of(method.instance)
         if fold.train is not None:
             groups |= set(fold.train.groups)
             digests |= set(sample_digests(fold.train)) - {UNREADABLE}
         else:
-            groups |= set(getattr(method.instance, "training_groups", ()))
-            digests |= set(model.details.get("sample_digests", ()) if isinstance(model, Model) else ())
+            groups |= set(training_groups_of(method.instance))
+            digests |= set(model.details.get("sample_digests", ()) if model else ())
         own = self._dataset.groups
         return [
             index for index in fold.test_indices if own[index] in groups or self._digests[index] in digests
@@ -174,7 +174,9 @@ def _own_code(dataset: Dataset) -> list[str | None]:
 def _named_files(value: Any) -> list[str]:
     """Hashes of the files and programs that parameters name, such as weights or a script."""
     if isinstance(value, Mapping):
-        return _named_files([item for name, item in value.items() if name not in ("name", "tuned_on")])
+        return _named_files(
+            [item for name, item in value.items() if name not in ("name", "tuned_on", "developed_on")]
+        )
     if isinstance(value, list):
         return [digest for item in value for digest in _named_files(item)]
     if not isinstance(value, str):

@@ -7,18 +7,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
-import numpy as np
-
-from ...datasets import Dataset, Result, Sample, TreebenchError, TreebenchWarning, subset
-from ...methods.reuse import reusing
+from ...datasets import Dataset, Result, TreebenchError, TreebenchWarning, subset
 from ..console import reason
+from ..core.applying import timed_result
 from ..core.blinding import Blinding
 from ..core.fitting import fitted
-from ..core.measuring import Cost, measured
+from ..core.measuring import Cost
 
 T = TypeVar("T")
-
-_WARM_UP_POINTS = 3_000
 
 
 @dataclass(frozen=True)
@@ -96,7 +92,7 @@ def _score(bench: Bench, method: Any, index: int, reuse: bool) -> Outcome:
         return Outcome(index, error=reason(error), trace=traceback.format_exc())
     if not isinstance(method, Failure):
         try:
-            result, cost, reused_s = _predict(method, sample, bench.blinding, reuse)
+            result, cost, reused_s = timed_result(method, sample, bench.blinding, reuse=reuse)
             counts = task.count(result, sample)
             return replace(
                 outcome, counts=counts, cost=cost, reused_s=reused_s, notes=dict(result.notes), result=result
@@ -107,25 +103,3 @@ def _score(bench: Bench, method: Any, index: int, reuse: bool) -> Outcome:
     with contextlib.suppress(TreebenchError):  # the reference itself may be what is wrong
         outcome = replace(outcome, counts=task.count(None, sample))
     return outcome
-
-
-def _predict(method: Any, sample: Sample, blinding: Blinding, reuse: bool) -> tuple[Result, Cost, float]:
-    if hasattr(method, "_predict_sample"):  # results made elsewhere, which cost nothing here
-        result = method._predict_sample(sample.name, sample.cloud)
-        blinding.task.check(result, len(sample.cloud))
-        return result, Cost(), 0.0
-    cloud, order = blinding.hide(sample.cloud)
-    if type(method) not in _warmed_up:
-        # Loads compiled kernels on a few points, so that the first sample's time is like the others'.
-        _warmed_up.add(type(method))
-        with contextlib.suppress(Exception), warnings.catch_warnings(action="ignore"):
-            method.predict(cloud.select_points(np.arange(min(len(cloud), _WARM_UP_POINTS))))
-    with reusing() if reuse else contextlib.nullcontext() as reused, measured() as cost:
-        answer = method.predict(cloud)
-    reused_s = reused.saved_s if reused else 0.0
-    # Counted at what they first took, or a method would look quicker in a sweep than it is.
-    cost.time_s += reused_s
-    return blinding.restore(answer, sample.cloud, order), cost, reused_s
-
-
-_warmed_up: set[type] = set()

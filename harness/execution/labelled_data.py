@@ -13,6 +13,7 @@ from ...datasets.samples.transforms import Transform
 from ...datasets.samples.views import DatasetView
 from ..config.building import (
     Choice,
+    DatasetChoice,
     Named,
     build_dataset,
     build_task_for,
@@ -91,7 +92,7 @@ class LabelledData:
 
 
 def labelled_data(
-    dataset: Choice | Dataset,
+    dataset: DatasetChoice,
     task: Choice | None,
     data_root: str | Path | None,
     *,

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from ...datasets import InputError, PointCloud, Result, Sample
+from ...datasets import Frame, InputError, PointCloud, Result, Sample
 from ...datasets.formats.reading import Scan
 from ...datasets.parameters import Parameters
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
     from .layers import Panels
@@ -64,6 +65,14 @@ class Task(Parameters, ABC):
     def view(self, cloud: PointCloud, result: Any, reference: Any) -> "Panels":
         """The result and its errors in 3D, for the report. A task without a view gives none."""
         return {}
+
+    def tables(self, result: Any, frame: Frame) -> dict[str, "pd.DataFrame"]:
+        """What ``export`` writes as ``NAME.KEY.csv``, by key, the main table first."""
+        return {}
+
+    def match_table(self, result: Any, sample: Sample) -> "pd.DataFrame | None":
+        """A row for each reference tree, with its match. None if the task has no trees."""
+        return None
 
     def overview_rows(self, result: Any, sample: Sample) -> Any:
         """The little that ``draw_overview`` needs of one sample, since results are too large to keep."""

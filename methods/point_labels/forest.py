@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from numba import get_num_threads
 from pydantic import NonNegativeInt, PositiveInt
 
 from ...datasets import InputError, PointCloud, PointLabels, Sample
 from ...datasets.arrays import Floats, Ints
+from ...datasets.machine import thread_count
 from ..model_method import ModelMethod
 from ..tree_ensemble import forest_arrays, forest_probabilities
 from .features import FEATURES, multiscale_features
@@ -52,7 +52,7 @@ class Forest(ModelMethod):
             min_samples_leaf=_POINTS_PER_LEAF,
             max_samples=max(1, int(_BOOTSTRAP_SHARE * len(labels))),
             random_state=int(rng.integers(2**32)),
-            n_jobs=get_num_threads(),
+            n_jobs=thread_count(),
         )
         arrays = forest_arrays(classifier.fit(features, labels), 2)
         return replace(self, model=self._new_model(arrays, groups))

@@ -1,4 +1,4 @@
-"""Finds the inputs of `predict`, and gives each an output name that overwrites nothing else."""
+"""Gives each input of `predict` an output name that overwrites nothing else."""
 
 import itertools
 import json
@@ -6,25 +6,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ....datasets import InputError
-from ....datasets.formats.reading import READER_OF_SUFFIX
 from ...console import warn
 from ...tasks.task import with_suffix
 
 RECEIPT_SUFFIX = ".treebench.json"
-
-
-def list_inputs(source: Path) -> list[Path]:
-    if not source.exists():
-        raise InputError(f"There is no file or folder {source}. Check input=.")
-    if not source.is_dir():
-        return [source]
-    files = [p for p in source.iterdir() if p.is_file() and not p.name.startswith(".")]
-    clouds = sorted(path for path in files if path.suffix.lower() in READER_OF_SUFFIX)
-    if not clouds:
-        raise InputError(
-            f"{source} holds no point cloud files ({', '.join(READER_OF_SUFFIX)}). Subfolders are not searched."
-        )
-    return clouds
 
 
 def output_stems(inputs: Sequence[Path], output: Path, suffixes: Sequence[str]) -> list[Path]:

@@ -8,24 +8,34 @@ from typing import Any
 
 from pydantic import NonNegativeInt
 
-from ....datasets import ConfigError, Dataset, InputError, PointCloud, ReadOptions, Result, Trees
+from ....datasets import ConfigError, InputError, PointCloud, ReadOptions, Result, Trees
 from ....datasets.formats.atomic import writable_folder, write_text
 from ....datasets.formats.exports.gltf import write_scene
 from ....datasets.formats.reading import read_scan
 from ....datasets.parameters import Parameters
 from ....methods import Model
 from ....methods.inventory.scene import plant_scene
-from ...config.building import Choice, Named, as_settings, build_dataset, build_method, build_task
+from ...config.building import (
+    Choice,
+    DatasetChoice,
+    Named,
+    as_settings,
+    build_dataset,
+    build_method,
+    build_task,
+)
 from ...config.configs import Config, plain
+from ...config.implied import with_task_of
 from ...config.model_sources import open_model
 from ...config.tracking import Tracking, store_uri
 from ...console import reason, warn, with_progress
+from ...core.applying import checked_result
 from ...core.blinding import Blinding
 from ...core.fitting import fitted
-from ...core.suitability.faults import warn_of_faults
 from ...execution.provenance import versions
 from ...tasks.task import with_suffix
-from .output_names import RECEIPT_SUFFIX, list_inputs, output_stems
+from .inputs import Inputs, list_inputs
+from .output_names import RECEIPT_SUFFIX, output_stems
 
 _RECEIPT_VERSION = 1
 _SCENE_SUFFIX = ".glb"
@@ -53,12 +63,12 @@ class PredictSettings(Parameters):
 
 def predict(
     *,
-    task: Choice,
-    input: str | Path,
-    output: str | Path,
+    task: Choice | None = None,
+    input: Inputs,
+    output: str | Path | None = None,
     method: object = None,
     model: str | Path | Model | None = None,
-    train_dataset: Choice | Dataset | None = None,
+    train_dataset: DatasetChoice | None = None,
     data_root: str | Path | None = None,
     read: ReadOptions | Mapping[str, Any] | None = None,
     seed: int = 0,
@@ -69,11 +79,15 @@ def predict(
     scene_methods: Mapping[str, object] | None = None,
     tracking: Tracking | Mapping[str, Any] | None = None,
 ) -> list[Prediction]:
-    """Runs a method on a file, or on each cloud in a folder, and writes the results into ``output``.
+    """Runs a method on files, or on each cloud in a folder, and writes the results into ``output``.
 
     The arguments are the keys of ``treebench predict``. A file that fails is reported and the rest go on;
-    if no file can be used at all, ``InputError`` is raised.
+    if no file can be used at all, ``InputError`` is raised. For points in memory, see ``apply``.
     """
+    if not isinstance(input, str | Path):
+        list_inputs(input)  # points in memory get their advice before anything else is asked for
+    if output is None:
+        raise ConfigError("Give output=FOLDER. To get a result without files, use treebench.harness.apply.")
     settings = PredictSettings(
         seed=seed,
         device=device,
@@ -83,14 +97,15 @@ def predict(
     )
     read = as_settings(ReadOptions, read, "read")
     train = None if train_dataset is None else build_dataset(train_dataset, data_root)
-    named_task = build_task(task, train.instance.task if train else None)
     store = store_uri(as_settings(Tracking, tracking, "tracking"), Path("results"))
     given = None if model is None else open_model(model, store)
+    implied = train.instance.task if train else None
+    named_task = build_task(task if implied else with_task_of(task, given, method), implied)
     named = build_method(
         method, named_task.name, seed=settings.seed, device=settings.device, model=given, store=store
     )
     modellers = _scene_methods(scene_methods, named_task.name, settings, store)
-    inputs = list_inputs(Path(input).expanduser().absolute())
+    inputs = list_inputs(input)
     suffixes = [*named_task.instance.output_suffixes, ".png"]
     if named_task.name == "inventory":  # claimed even without a scene, since a later run may add one
         suffixes.append(_SCENE_SUFFIX)
@@ -164,8 +179,7 @@ def _predict_file(
 ) -> Prediction:
     task = blinding.task
     scan = read_scan(path, read)
-    warn_of_faults(task, scan.cloud, str(path))
-    result = blinding.predict(method, scan.cloud)
+    result = checked_result(method, scan.cloud, blinding, task=config["task"]["name"], source=str(path))
     receipt = {
         "format_version": _RECEIPT_VERSION,
         "input": str(path.resolve()),

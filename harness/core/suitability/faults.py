@@ -6,6 +6,7 @@ from ....datasets import PointCloud
 from ...console import warn
 from ...tasks.task import Task
 from .diagnoses import Diagnosis
+from .guesses import mended, points_per_m2, suited_tasks
 
 
 def warn_of_faults(task: Task, cloud: PointCloud, source: str) -> None:
@@ -22,6 +23,21 @@ def warn_of_faults(task: Task, cloud: PointCloud, source: str) -> None:
     classes = diagnosis.other_codes() if "ground" in task.input_fields or diagnosis.noise.any() else None
     for finding in filter(None, (posture, classes, diagnosis.outliers())):
         warn(f"{source} {finding}")
+
+
+def warn_if_unsuited(task: str, cloud: PointCloud, source: str) -> None:
+    """By the test of ``check``. A labelled dataset needs none, since its references name its task."""
+    if not len(cloud) or not (diagnosis := mended(Diagnosis(cloud))[0]).shows_form:
+        return
+    suited = suited_tasks(diagnosis)
+    if task in suited:
+        return
+    size = " x ".join(f"{side_m:,.1f}" for side_m in np.ptp(diagnosis.xyz, axis=0))
+    others = " or ".join(f"task={each}" for each in suited) or "no task"
+    warn(
+        f"{source} does not seem to suit task={task}, and its result may mean little. It is {size} m with "
+        f"{points_per_m2(diagnosis):,.0f} points per m2, which suits {others}. See `treebench check`."
+    )
 
 
 def _warn_of_implausible_size(task: Task, cloud: PointCloud, source: str) -> None:

@@ -31,7 +31,18 @@ def mended(diagnosis: Diagnosis) -> tuple[Diagnosis, dict[str, Any], list[str]]:
     return diagnosis, options, reasons
 
 
-def suited_tasks(diagnosis: Diagnosis, points_per_m2: float) -> tuple[str, ...]:
+def points_per_m2(diagnosis: Diagnosis) -> float:
+    """Over the area that holds points, seen from above."""
+    xyz = diagnosis.cloud.xyz[~diagnosis.far]
+    sides_m = np.ptp(xyz[:, :2], axis=0)
+    if not sides_m.all():
+        return np.nan
+    cells_along = int(np.clip(np.sqrt(len(xyz) / 20), 1, 50))
+    counts = np.histogram2d(xyz[:, 0], xyz[:, 1], cells_along)[0]
+    return float(len(xyz) / (sides_m.prod() * (counts > 0).mean()))
+
+
+def suited_tasks(diagnosis: Diagnosis) -> tuple[str, ...]:
     if not diagnosis.shows_form:
         return ()
     width_m, depth_m, height_m = np.ptp(diagnosis.xyz, axis=0)
@@ -41,7 +52,7 @@ def suited_tasks(diagnosis: Diagnosis, points_per_m2: float) -> tuple[str, ...]:
     if height_m < _BREAST_HEIGHT_M and height_m < 0.15 * min(width_m, depth_m):
         return ()  # a slice, or bare ground
     if diagnosis.has_ground or across_m > max(1.4 * height_m, 15):
-        return ("inventory",) if points_per_m2 >= _MIN_TERRESTRIAL_POINTS_PER_M2 else ("crowns",)
+        return ("inventory",) if points_per_m2(diagnosis) >= _MIN_TERRESTRIAL_POINTS_PER_M2 else ("crowns",)
     may_be_grass = height_m < _TALLEST_GRASS_M and across_m < 2.5
     return ("leaf_wood", "skeleton", "stalk_leaf") if may_be_grass else ("leaf_wood", "skeleton")
 

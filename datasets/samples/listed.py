@@ -1,0 +1,37 @@
+"""Samples that are already in memory, as a dataset."""
+
+from collections.abc import Iterable, Sequence
+
+from ..errors import InputError
+from ..types.skeleton import Skeleton
+from .dataset import Dataset, Sample
+
+
+class SampleList(Dataset):
+    def __init__(self, samples: Iterable[object]) -> None:
+        self._samples: list[Sample] = []
+        for each in samples:
+            if not isinstance(each, Sample):
+                raise InputError(
+                    f"The list of samples holds a {type(each).__name__}. Make each item a "
+                    "treebench.datasets.Sample(name=, group=, cloud=, reference=)."
+                )
+            self._samples.append(each)
+        if not self._samples:
+            raise InputError("The list of samples is empty. Give one or more.")
+
+    @property
+    def names(self) -> Sequence[str]:
+        return [sample.name for sample in self._samples]
+
+    @property
+    def groups(self) -> Sequence[str]:
+        return [sample.group for sample in self._samples]
+
+    @property
+    def task(self) -> str | None:
+        """Labels and trees each serve two tasks."""
+        return "skeleton" if isinstance(self._samples[0].reference, Skeleton) else None
+
+    def load(self, index: int) -> Sample:
+        return self._samples[index]

@@ -1,0 +1,43 @@
+"""Moves a result from one origin to another."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from ...datasets import Result, Skeleton, Terrain, Trees
+from ...datasets.arrays import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def shifted(result: Result, offset_m: Floats) -> Result:
+    """The result for the cloud with ``offset_m`` added to each point."""
+    if isinstance(result, Skeleton):
+        return replace(result, xyz=result.xyz + offset_m)
+    if not isinstance(result, Trees) or not offset_m.any():
+        return result
+    outlines, area, curves, terrain = (
+        result.outlines,
+        result.surveyed_area,
+        result.stem_curves,
+        result.terrain,
+    )
+    return replace(
+        result,
+        table=_shifted_table(result.table, offset_m),
+        outlines=None if outlines is None else tuple(each + offset_m[:2] for each in outlines),
+        surveyed_area=None if area is None else area + offset_m[:2],
+        stem_curves=None if curves is None else _shifted_table(curves, offset_m),
+        terrain=None if terrain is None else _shifted_terrain(terrain, offset_m),
+    )
+
+
+def _shifted_table(table: "pd.DataFrame", offset_m: Floats) -> "pd.DataFrame":
+    return table.assign(
+        **{axis: table[axis] + by for axis, by in zip("xyz", offset_m, strict=True) if axis in table}
+    )
+
+
+def _shifted_terrain(terrain: Terrain, offset_m: Floats) -> Terrain:
+    x, y = terrain.corner_xy + offset_m[:2]
+    return replace(terrain, z=terrain.z + offset_m[2], corner_xy=(x, y))
