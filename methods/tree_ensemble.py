@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numba import njit, prange
 
 from ..datasets import InputError
 from ..datasets.arrays import Array, Floats, Ints
+from .geometry.cpu.kernels import in_threads, kernel
 
 _LEAF = -1
+_ROWS_PER_BATCH = 2048
 _NAMES = ("roots", "left", "right", "feature", "threshold", "votes")
 
 
@@ -43,9 +44,14 @@ def forest_arrays(forest: Any, class_count: int) -> dict[str, Array]:
 def forest_probabilities(arrays: Mapping[str, Array], features: Floats) -> Floats:
     """(n, classes), as scikit-learn's ``predict_proba``. Features must be finite."""
     _check(arrays, features.shape[1])
-    shares: Floats = _vote(
-        np.ascontiguousarray(features, dtype=np.float32), *(arrays[name] for name in _NAMES)
-    )
+    roots, left, right, feature, threshold, votes = (arrays[name] for name in _NAMES)
+    shares = np.zeros((len(features), votes.shape[1]))
+
+    def vote(start: int, stop: int) -> None:
+        rows = np.ascontiguousarray(features[start:stop], dtype=np.float32)
+        _vote(rows, roots, left, right, feature, threshold, votes, shares[start:stop])
+
+    in_threads(vote, len(features), _ROWS_PER_BATCH)
     return shares
 
 
@@ -68,16 +74,21 @@ def _check(arrays: Mapping[str, Array], feature_count: int) -> None:
         raise InputError("The model's decision trees are damaged. Copy the file again, or train a new one.")
 
 
-@njit(cache=True, parallel=True)
+@kernel
 def _vote(
-    features: Floats, roots: Ints, left: Ints, right: Ints, feature: Ints, threshold: Floats, votes: Floats
-) -> Floats:
-    shares = np.zeros((len(features), votes.shape[1]))
-    for row in prange(len(features)):
+    features: Floats,
+    roots: Ints,
+    left: Ints,
+    right: Ints,
+    feature: Ints,
+    threshold: Floats,
+    votes: Floats,
+    shares: Floats,
+) -> None:
+    for row in range(len(features)):
         for root in roots:
             node = root
             while left[node] != _LEAF:
                 node = left[node] if features[row, feature[node]] <= threshold[node] else right[node]
             for column in range(votes.shape[1]):
                 shares[row, column] += votes[node, column] / len(roots)
-    return shares

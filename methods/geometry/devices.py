@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import os
 import re
 import sys
 from pathlib import Path
@@ -24,18 +25,30 @@ def backend_for(device: str) -> Backend:
     if int(gpu[1] or 0) >= gpu_count():
         raise ConfigError(
             f"Device {device!r} is not available: found {gpu_count()} usable CUDA GPU(s). "
-            "Use device=cpu, or check the GPU driver and that torch was built with CUDA."
+            "Use device=cpu, or check the GPU driver and that torch was built with CUDA. "
+            "A forked process cannot use CUDA after its parent has: spawn it."
         )
     return _torch_backend(str(device))
 
 
-@functools.cache
 def gpu_count() -> int:
+    """Counted anew in each process: the forked child of one that has used CUDA cannot use it."""
+    return _gpu_count(os.getpid())
+
+
+@functools.cache
+def _gpu_count(process: int) -> int:
     if not _has_gpu_driver():
         return 0
     import torch
 
-    return torch.cuda.device_count() if torch.cuda.is_available() else 0
+    if not torch.cuda.is_available():
+        return 0
+    try:
+        torch.cuda.init()  # type: ignore[no-untyped-call]
+    except RuntimeError:
+        return 0
+    return torch.cuda.device_count()
 
 
 def _has_gpu_driver() -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...errors import InputError
+from ...machine import thread_count
 from ..scene import Scene
 from ..vectors import length
 
@@ -77,7 +78,6 @@ class Caster:
 
         Hits more than ``depth_m`` behind a beam's nearest count as misses, which saves searching for them.
         """
-        import numba
 
         from .kernels import trace_beams
 
@@ -96,7 +96,7 @@ class Caster:
             trace_beams(*self._hierarchy, *beams, *optics, *hits)
 
         # Plain threads compile faster than numba's own, and survive the fork of a DataLoader.
-        with ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS) as pool:
+        with ThreadPoolExecutor(thread_count()) as pool:
             list(pool.map(trace, range(0, len(directions), _BEAMS_PER_JOB)))
         hidden = range_m > range_m.min(axis=1, keepdims=True) + depth_m
         range_m[hidden], rows[hidden], cosine[hidden] = np.inf, -1, 0.0

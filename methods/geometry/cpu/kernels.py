@@ -11,6 +11,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
+from ....datasets.machine import thread_count
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # numba compiles a step anew for each integer width and each literal that it is given. This cast avoids that.
@@ -44,7 +46,7 @@ def in_threads(task: Callable[[int, int], object], count: int, batch: int) -> No
     threads at once. The batches do not depend on the number of threads, so neither do the results.
     """
     starts = range(0, count, batch)
-    threads = min(len(starts), vars(numba.config)["NUMBA_NUM_THREADS"])
+    threads = min(len(starts), thread_count())
 
     def run(start: int) -> None:
         task(start, min(start + batch, count))

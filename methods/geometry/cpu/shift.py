@@ -3,19 +3,28 @@
 import math
 
 import numpy as np
-from numba import njit, prange
+from numba import njit
 
 from ....datasets.arrays import Floats, Ints
+from .kernels import in_threads
 
+_SEEDS_PER_BATCH = 256
 _SERIES = tuple(math.exp(-0.25) * (-0.5) ** power / math.factorial(power) for power in range(10, -1, -1))
 
 
 class CpuShift:
     def __init__(self, points: Floats, radius_m: float, height_m: float) -> None:
-        self._axes, self._radius_m, self._height_m = np.ascontiguousarray(points.T), radius_m, height_m
+        self._axes = np.ascontiguousarray(points.T)
+        self._window = 1 / radius_m**2, 8 / (3 * height_m), height_m / 8
 
     def __call__(self, seeds: Floats, starts: Ints, stops: Ints) -> Floats:
-        shifts: Floats = _shifts(self._axes, seeds, starts, stops, self._radius_m, self._height_m)
+        shifts = np.empty(seeds.shape)
+
+        def shift(first: int, last: int) -> None:
+            rows = slice(first, last)
+            _shift(self._axes, seeds[rows], starts[rows], stops[rows], *self._window, shifts[rows])
+
+        in_threads(shift, len(seeds), _SEEDS_PER_BATCH)
         return shifts
 
 
@@ -28,13 +37,18 @@ def _gaussian(squared: float) -> float:
     return total
 
 
-@njit(cache=True, parallel=True, fastmath={"reassoc", "contract", "nsz"})
-def _shifts(
-    axes: Floats, seeds: Floats, starts: Ints, stops: Ints, radius_m: float, height_m: float
-) -> Floats:
-    shifts = np.empty(seeds.shape)
-    per_area, per_half_window = 1 / radius_m**2, 8 / (3 * height_m)
-    for seed in prange(len(seeds)):
+@njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"})
+def _shift(
+    axes: Floats,
+    seeds: Floats,
+    starts: Ints,
+    stops: Ints,
+    per_area: float,
+    per_half_window: float,
+    middle_m: float,
+    shifts: Floats,
+) -> None:
+    for seed in range(len(seeds)):
         total = x = y = z = 0.0
         seed_x, seed_y, seed_z = seeds[seed, 0], seeds[seed, 1], seeds[seed, 2]
         for row in range(starts.shape[1]):
@@ -42,7 +56,7 @@ def _shifts(
             for point in range(np.uint64(starts[seed, row]), np.uint64(stops[seed, row])):
                 dx, dy, dz = axes[0, point] - seed_x, axes[1, point] - seed_y, axes[2, point] - seed_z
                 across = (dx * dx + dy * dy) * per_area
-                vertical = 1 - ((dz - height_m / 8) * per_half_window) ** 2
+                vertical = 1 - ((dz - middle_m) * per_half_window) ** 2
                 weight = _gaussian(across) * vertical
                 weight = weight if (across <= 1) & (vertical > 0) else 0.0
                 total += weight
@@ -51,4 +65,3 @@ def _shifts(
                 z += weight * dz
         scale = 1 / total if total > 0 else 0.0
         shifts[seed, 0], shifts[seed, 1], shifts[seed, 2] = x * scale, y * scale, z * scale
-    return shifts

@@ -8,6 +8,7 @@ from torch import Tensor
 
 from ....datasets import ConfigError
 from ....datasets.arrays import Floats, Ints
+from ....datasets.machine import may_be_forked
 from .eigen import principal_axes_of
 from .search import ball_blocks, nearest_blocks
 from .tree import LeafTree
@@ -19,10 +20,17 @@ _GPU_BUDGET = 1 << 24
 _ELEMENTS_PER_MATRIX = 16
 
 
+def forgo_threads_if_forked() -> None:
+    """As the workers of a DataLoader do, and for the same reason: torch would hang."""
+    if may_be_forked():
+        torch.set_num_threads(1)
+
+
 class TorchBackend:
     """Implements ``Backend``. Beyond input and output, memory is linear in n plus a fixed budget."""
 
     def __init__(self, device: str, budget: int | None = None) -> None:
+        forgo_threads_if_forked()
         try:
             self._device = torch.device(device)
             torch.zeros(1, dtype=torch.float64, device=self._device).cpu()

@@ -1,13 +1,15 @@
 """The test of step 2, compiled: do the points in a small cylinder spread evenly along it?"""
 
 import numpy as np
-from numba import njit, prange
+from numba import njit
 
 from ....datasets.arrays import Bools, Floats, Ints
+from ...geometry.cpu.kernels import in_threads
 
 _BINS = 5
 _MOST_VARIATION = 0.6  # standard deviation of the bins' counts over their mean
 _LEAST_ALIGNED = 0.5
+_CENTRES_PER_BATCH = 1024
 
 
 def on_even_cylinders(
@@ -20,22 +22,23 @@ def on_even_cylinders(
     keys = (cells[:, 0] << 32) + cells[:, 1]
     order = np.lexsort((points[:, 2], keys))
     columns, starts = np.unique(keys[order], return_index=True)
+    starts = np.append(starts, len(points))
+    xyz, directions = np.ascontiguousarray(points[order].T), directions[order].astype(np.float32)
+    centres, cosine = np.flatnonzero(is_centre[order]), float(np.cos(np.radians(angle_deg)))
+    # Threads only ever set marks, so their order does not matter.
+    marks = np.zeros(len(points), bool)
+
+    def mark(start: int, stop: int) -> None:
+        _mark(xyz, directions, centres[start:stop], columns, starts, height_m / 2, radius_m, cosine, marks)
+
+    in_threads(mark, len(centres), _CENTRES_PER_BATCH)
     is_stem = np.empty(len(points), bool)
-    is_stem[order] = _marked(
-        np.ascontiguousarray(points[order].T),
-        directions[order].astype(np.float32),
-        np.flatnonzero(is_centre[order]),
-        columns,
-        np.append(starts, len(points)),
-        height_m / 2,
-        radius_m,
-        float(np.cos(np.radians(angle_deg))),
-    )
+    is_stem[order] = marks
     return is_stem
 
 
-@njit(cache=True, parallel=True)
-def _marked(
+@njit(cache=True, nogil=True)
+def _mark(
     xyz: Floats,
     directions: Floats,
     centres: Ints,
@@ -44,23 +47,18 @@ def _marked(
     half_m: float,
     radius_m: float,
     cosine: float,
-) -> Bools:
-    # Threads only ever set marks, so their order does not matter.
-    marks = np.empty(xyz.shape[1], np.bool_)
-    for i in range(len(marks)):
-        marks[i] = False
-    for batch in prange(64):
-        bins, aligned = np.empty(_BINS), np.empty(len(marks), np.int32)
-        for centre in centres[batch::64]:
-            found = _gather(xyz, directions, centre, columns, starts, half_m, radius_m, cosine, bins, aligned)
-            total, squares, least = 0.0, 0.0, np.inf
-            for count in bins:
-                total, squares, least = total + count, squares + count * count, min(least, count)
-            is_even = least > 0 and _BINS * squares <= (1 + _MOST_VARIATION**2) * total * total
-            if is_even and found >= _LEAST_ALIGNED * total:
-                for i in range(found):
-                    marks[aligned[i]] = True
-    return marks
+    marks: Bools,
+) -> None:
+    bins, aligned = np.empty(_BINS), np.empty(len(marks), np.int32)
+    for centre in centres:
+        found = _gather(xyz, directions, centre, columns, starts, half_m, radius_m, cosine, bins, aligned)
+        total, squares, least = 0.0, 0.0, np.inf
+        for count in bins:
+            total, squares, least = total + count, squares + count * count, min(least, count)
+        is_even = least > 0 and _BINS * squares <= (1 + _MOST_VARIATION**2) * total * total
+        if is_even and found >= _LEAST_ALIGNED * total:
+            for i in range(found):
+                marks[aligned[i]] = True
 
 
 @njit(cache=True)

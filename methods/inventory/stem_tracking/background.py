@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
-import numba
+from ....datasets.machine import thread_count
 
 Result = TypeVar("Result")
 
@@ -14,9 +14,9 @@ Result = TypeVar("Result")
 def in_background(task: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
     """Runs the task beside the block, and yields a function that gives its result.
 
-    With ``NUMBA_NUM_THREADS=1`` the task runs only when that function is called.
+    Where one thread is all there is, the task runs only when that function is called.
     """
-    if vars(numba.config)["NUMBA_NUM_THREADS"] == 1:
+    if thread_count() == 1:
         yield task
         return
     with ThreadPoolExecutor(1) as pool:

@@ -1,5 +1,6 @@
 """The network, and its use on a whole cloud."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
@@ -10,6 +11,7 @@ from torch import Tensor, nn
 from ....datasets import InputError
 from ....datasets.arrays import Array, Bools
 from ...geometry.devices import backend_for, gpu_count
+from ...geometry.torch_backend import forgo_threads_if_forked
 from .edges import EDGE_FEATURES, VOXELS_IN_SPACINGS, Scale
 
 _VOXELS_AT_ONCE = 4096
@@ -42,9 +44,16 @@ class Network(nn.Module):
 
 
 def new_network(width: int, seed: int) -> Network:
+    """With torch's usual first weights, but not from its usual generator, which all threads share."""
     with torch.random.fork_rng(devices=[]):
-        torch.default_generator.manual_seed(seed)
-        return Network(width)
+        network = Network(width)
+    generator = torch.Generator().manual_seed(seed)
+    for layer in network.modules():
+        if isinstance(layer, nn.Linear):
+            bound = 1 / math.sqrt(layer.in_features)
+            nn.init.uniform_(layer.weight, -bound, bound, generator)
+            nn.init.uniform_(layer.bias, -bound, bound, generator)
+    return network
 
 
 def stored_network(weights: Mapping[str, Array]) -> Network:
@@ -58,6 +67,7 @@ def stored_network(weights: Mapping[str, Array]) -> Network:
 
 def torch_device(device: str) -> torch.device:
     backend_for(device)  # refuses a wrong name
+    forgo_threads_if_forked()
     if device == "auto":
         return torch.device("cuda" if gpu_count() else "cpu")
     return torch.device(device.removeprefix("torch:"))

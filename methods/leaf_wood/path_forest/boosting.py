@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import expit
 
 from ....datasets.arrays import Array, Floats, Ints
+from ....datasets.machine import may_be_forked
 from ...tree_ensemble import forest_probabilities
 
 _LEARNING_RATE = 0.12
@@ -17,8 +18,9 @@ _FEATURE_SHARE = 0.2
 
 def fit_booster(features: Floats, labels: Ints, trees: int, seed: int) -> Any:
     from sklearn.ensemble import HistGradientBoostingClassifier
+    from threadpoolctl import threadpool_limits
 
-    return HistGradientBoostingClassifier(
+    booster = HistGradientBoostingClassifier(
         max_iter=trees,
         learning_rate=_LEARNING_RATE,
         max_leaf_nodes=40,
@@ -29,7 +31,9 @@ def fit_booster(features: Floats, labels: Ints, trees: int, seed: int) -> Any:
         max_features=_FEATURE_SHARE,
         early_stopping=False,
         random_state=seed,
-    ).fit(features, labels)
+    )
+    with threadpool_limits(1 if may_be_forked() else None, user_api="openmp"):
+        return booster.fit(features, labels)
 
 
 def booster_arrays(booster: Any) -> dict[str, Array]:

@@ -1,4 +1,3 @@
-import numba
 import numpy as np
 import pytest
 
@@ -84,7 +83,7 @@ def test_the_thread_count_changes_nothing(monkeypatch):
     scene = Scene.joined([*clutter(20), shoots([0, 0, -1], [0, 0, 1], 0.5, 2.0, WOOD)])
     ranges_m = []
     for threads in (1, 3):
-        monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
+        monkeypatch.setenv("NUMBA_NUM_THREADS", str(threads))
         ranges_m.append(cast(scene, *parallel_rays()).range_m)
     assert np.array_equal(*ranges_m)
 

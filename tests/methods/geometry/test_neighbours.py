@@ -1,7 +1,6 @@
 import subprocess
 import sys
 
-import numba
 import numpy as np
 import pytest
 from scipy.spatial import cKDTree
@@ -49,7 +48,7 @@ def test_results_do_not_depend_on_the_number_of_threads(monkeypatch):
     points = np.random.default_rng(0).random((30_000, 3))
     results = []
     for threads in (1, 3):
-        monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
+        monkeypatch.setenv("NUMBA_NUM_THREADS", str(threads))
         results.append(
             [geometry.neighbourhood_covariance(points, **size) for size in ({"k": 9}, {"radius_m": 0.05})]
         )

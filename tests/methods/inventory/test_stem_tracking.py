@@ -1,4 +1,3 @@
-import numba
 import numpy as np
 import pytest
 
@@ -76,7 +75,7 @@ def test_the_number_of_threads_changes_nothing(monkeypatch):
     parts = tube((0, 0, 0), 0.3, 8), tube((2, 0, 0), 0.2, 7), crown((1, 0, 7), 2.5)
     results = []
     for threads in (1, 3):
-        monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
+        monkeypatch.setenv("NUMBA_NUM_THREADS", str(threads))
         results.append(measure(*parts))
     one, several = results
     assert len(one.table) == 2
