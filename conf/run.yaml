@@ -2,6 +2,7 @@ defaults:
   - _self_
   - task: null
   - dataset: null
+  - suite: null
   - dataset@train_dataset: null
   - method: null
   - executor: null
@@ -15,7 +16,10 @@ device: auto
 folds: 5
 fit: auto
 baselines: true
+trials: 0
+search: {}
 pictures: 4
+keep_predictions: false
 keep_fields: []
 read: {}
 transforms: {}

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from .core.applied import Applied
     from .core.evaluating import Scores
     from .execution.external import External
-    from .results.leaderboard import leaderboard
+    from .results.leaderboard import leaderboard, suite_matrix
     from .results.run_folder import Run, load_run
     from .results.tuning_folder import Tuning
 
@@ -53,6 +53,7 @@ __all__ = [
     "report",
     "run",
     "score",
+    "suite_matrix",
     "train",
     "tune",
     "ui",
@@ -84,6 +85,7 @@ _MODULE_OF_NAME = {
     "report": "commands.report",
     "run": "commands.run.verb",
     "score": "commands.score",
+    "suite_matrix": "results.leaderboard",
     "train": "commands.train.verb",
     "tune": "commands.tune.verb",
     "ui": "commands.ui",

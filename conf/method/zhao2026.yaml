@@ -1,3 +1,5 @@
 about: Zhao et al. 2026, centres of horizontal layers from perpendicular bisectors
 tasks: [skeleton]
 _target_: treebench.methods.skeleton.Zhao2026
+developed_on:
+  simulated_firs: ["*_seed1_*"]

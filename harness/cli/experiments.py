@@ -6,6 +6,7 @@ from pathlib import Path
 from ...datasets import ConfigError
 from ..config.catalog import choices_hint, config_names, shipped_config
 from ..config.configs import YAML_SUFFIXES, Config, anchored_root, flattened, read_config_file
+from ..config.suites import anchored_suite
 from .overrides import CHOICE_KEYS, Given, Job, Text, refuse_hydra_setting
 
 
@@ -24,7 +25,7 @@ def read_experiment(name: str, config_dirs: list[Path], chosen: Collection[str])
         if key in chosen:
             continue
         if isinstance(node, dict):
-            config[key] = anchored_root(node, folder)
+            config[key] = (anchored_suite if key == "suite" else anchored_root)(node, folder)
         elif node is not None:
             words[key] = _choice(node, folder)
     return config, words

@@ -24,7 +24,7 @@ _TEXT_KEY = re.compile(
 
 _LIST_ITEM = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^,]*?))\s*,""")
 
-CHOICE_KEYS = ("task", "dataset", "train_dataset", "method", "executor", "experiment")
+CHOICE_KEYS = ("task", "dataset", "suite", "train_dataset", "method", "executor", "experiment")
 
 
 class Text(str):

@@ -6,16 +6,17 @@ from typing import Any
 
 import yaml
 
-from ..config.building import _import_class as import_class
+from ..config.building import import_class
 from ..config.configs import find_config
 from ..config.parameter_help import REQUIRED, description_of, parameter_help
+from ..config.suites import find_suite
 
 _WIDTH = 110
 _INDENT = " " * 6
 
 
 def print_choice(group: str, name: str) -> None:
-    config = find_config(group, name)
+    config = find_suite(name) if group == "suite" else find_config(group, name)
     tasks = f" [{', '.join(config['tasks'])}]" if "tasks" in config else ""
     print(f"{group}={config.pop('name')}{tasks}  {config.pop('about', '')}".rstrip(), end="\n\n")
     if "_target_" not in config:

@@ -3,14 +3,16 @@
 import sys
 import textwrap
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from ..results.comparison.cells import data_words, leaderboard_cells, number
+from ..quoting import as_typed
+from ..results.comparison.cells import data_words, leaderboard_cells, matrix_cells, number
+from ..results.comparison.matrix import matrix_of, suites_among
 from ..results.comparison.ranking import rank
 from ..results.comparison.selection import comparable_sets, words
 from ..results.run_folder import Run
@@ -26,7 +28,7 @@ _NOTE_WIDTH = 110
 def print_runs(runs: list[tuple[Run, dict[str, Any]]]) -> None:
     """Each run comes with the settings, other than its method's, that vary in the sweep."""
     varied_of = {run.folder: varied for run, varied in runs}
-    for comparable in comparable_sets(run for run, _ in runs):
+    for comparable in comparable_sets(run for run, _ in runs if not run.suite):
         varied = [varied_of[run.folder] for run in comparable]
         shared = {k: v for k, v in varied[0].items() if all(other.get(k) == v for other in varied)}
         own = [{k: v for k, v in each.items() if k not in shared} for each in varied]
@@ -36,6 +38,9 @@ def print_runs(runs: list[tuple[Run, dict[str, Any]]]) -> None:
         if len({run.dataset for run, _ in runs}) > 1:  # then the dataset's name says enough
             shared = {k: v for k, v in shared.items() if not k.startswith(("dataset.", "task."))}
         _print_leaderboard(labelled, words(shared))
+    for alike in suites_among(run for run, _ in runs):
+        scoring = {k: v for k, v in varied_of[alike[0].folder].items() if k.startswith(("task.", "read."))}
+        _print_matrix(alike, words(scoring))
     for run, _ in runs:
         _print_failures(run)
     for folder in sorted({run.folder.parent for run, _ in runs}):
@@ -55,8 +60,8 @@ def print_training(training: "Training") -> None:
             table.add_row(name, *(number(summary[key], ".3f") for key in (name, f"baseline.majority.{name}")))
         Console().print(table)
     print(
-        f"model={training.model_path}",
-        *([f"model={training.model_uri}"] if training.model_uri else []),
+        as_typed("model", training.model_path),
+        *([as_typed("model", training.model_uri)] if training.model_uri else []),
         sep="\n",
     )
 
@@ -64,31 +69,45 @@ def print_training(training: "Training") -> None:
 def _print_leaderboard(runs: list[Run], settings: str) -> None:
     ranking, first = rank(runs), runs[0]
     columns = leaderboard_cells(ranking)
-    scores, is_baseline = ranking.table[ranking.metric], ranking.table["is_baseline"]
-    if is_baseline.any():
-        leads = scores - scores[is_baseline].iloc[0]
+    scores, is_baseline = ranking.table["unseen_score"], ranking.table["is_baseline"]
+    if scores[is_baseline].notna().any():
+        leads = scores - scores[is_baseline].max()
         costs = {name: columns.pop(name) for name in list(columns)[-3:]}
         columns["vs best baseline"] = [
             "" if baseline else number(lead, "+.3f")
             for lead, baseline in zip(leads, is_baseline, strict=True)
         ]
         columns |= costs
+    print(f"\n{first.task} on {first.dataset}{settings}: {data_words(ranking)}")
+    _print_table(columns, "right", ranking.verdict, ranking.notes)
+
+
+def _print_matrix(runs: list[Run], settings: str) -> None:
+    matrix = matrix_of(runs)
+    print(f"\n{matrix.title}{settings}: {matrix.data_words}")
+    # To the left, since marks follow the figures.
+    _print_table(matrix_cells(matrix), "left", matrix.verdict, matrix.notes)
+
+
+def _print_table(
+    columns: dict[str, list[str]], justify: Literal["left", "right"], verdict: str, notes: list[str]
+) -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for name in columns:
         heading = name.replace("_", "\n") if name.startswith(POOLED) else "\n".join(name.rsplit(" ", 1))
-        table.add_column(heading, justify="left" if name == "method" else "right")
+        table.add_column(Text(heading), justify="left" if name == "method" else justify)
     for row in zip(*columns.values(), strict=True):
         table.add_row(*map(Text, row))
-    print(f"\n{first.task} on {first.dataset}{settings}: {data_words(ranking)}")
     # A narrow terminal would cut figures short; a long line is the lesser harm.
     Console(width=max(Console().width, Console(width=1000).measure(table).maximum)).print(table)
-    print(ranking.verdict, textwrap.fill(" ".join(ranking.notes), _NOTE_WIDTH), sep="\n")
+    print(verdict, textwrap.fill(" ".join(notes), _NOTE_WIDTH), sep="\n")
 
 
 def _print_failures(run: Run) -> None:
     failures = run.samples[run.samples["failed"]]
+    place = f"{run.dataset}, " if run.suite else ""
     for row in failures.head(_FAILURES_SHOWN).itertuples():
-        print(f"failed: {run.method} on {row.sample}: {row.error}", file=sys.stderr)
+        print(f"failed: {run.method} on {place}{row.sample}: {row.error}", file=sys.stderr)
     if len(failures) > _FAILURES_SHOWN:
         print(
             f"failed: {len(failures) - _FAILURES_SHOWN} more, in {run.folder / 'errors.txt'}", file=sys.stderr

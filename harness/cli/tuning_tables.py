@@ -13,9 +13,15 @@ def print_tuning(tuning: Tuning) -> None:
     print(
         f"{tuning.method} on {tuning.dataset}: {summary['tuned.samples']:.0f} {kind} samples, {tuning.protocol}"
     )
-    print(f"{metric} ({better} is better) on held-out groups, {len(tuning.folds)} folds:")
+    sets = tuning.config.get("suite", {}).get("sets", {})
+    by_site = len({each["site"] for each in sets.values()}) > 1
+    held_out = "sites, as their mean" if by_site else "groups"
+    print(f"{metric} ({better} is better) on held-out {held_out}, {len(tuning.folds)} folds:")
     for side in ("untuned", "tuned"):
         print(f"  {side:8} {summary[f'{side}.{metric}']:.4f}  ({summary[f'{side}.failed']:.0f} failed)")
+    for name in sets:
+        untuned, tuned = (summary[f"{side}.{name}.{metric}"] for side in ("untuned", "tuned"))
+        print(f"  on {name}: {untuned:.4f} untuned, {tuned:.4f} tuned")
     print(f"Chosen on all groups, from {len(tuning.trials)} trials and the untuned method:")
     for name in tuning.config["search"]:
         value = tuning.best

@@ -5,7 +5,7 @@ treebench: compare methods for LiDAR scans of trees and plants, then run the bes
 
 usage: treebench VERB [key=value ...]
 
-  run       score methods on a labelled dataset, beside the task's baselines
+  run       score methods on a labelled dataset or a suite of them, beside the task's baselines
   check     describe your files, and find the read.* options that they need
   predict   run a method on your own files
   score     score results that another tool made
@@ -15,11 +15,12 @@ usage: treebench VERB [key=value ...]
   download  fetch a shipped set of real scans
   install   set up an outside tool as a method, in an environment of its own
   ui        browse the logged runs in MLflow
-  list      show the tasks, datasets, methods and experiments, or a method's parameters
+  list      show the tasks, datasets, methods, suites and experiments, or a method's parameters
 
 examples:
   treebench run experiment=demo
   treebench run -m task=leaf_wood dataset=phytograph method=lu2022,linearity data_root=DIR
+  treebench run -m suite=crowns method=adaptive_crowns,li2021 trials=20
   treebench predict task=leaf_wood input=tree.laz output=labelled
 
 `treebench VERB --help` lists a verb's keys.
@@ -33,6 +34,10 @@ _METHOD_KEYS = """\
   data_root=DIR         the folder of real scans (default: $TREEBENCH_DATA)
   seed=0  device=auto   device is auto, cpu, cuda, cuda:N or torch:cpu
   keep_fields=[NAME]    more fields for the method to see"""
+
+_SUITE_KEYS = """\
+  suite=NAME            in place of dataset: every real set of a task that is present; also a .yaml file
+  suite.split=test  suite.datasets=[A,B]"""
 
 _READ_KEYS = """\
   read.units=m|dm|cm|mm|ft|us_ft  read.up=z|y  read.normalized=true  read.columns=[x,y,z,...]
@@ -50,12 +55,15 @@ Scores a method and the task's baselines on the same samples, and logs them.
 
   task=NAME             (default: the dataset's); task.KEY=VALUE sets how it is scored
   dataset=NAME          also a folder, a .yaml file or my_package.MyDataset; dataset.KEY=VALUE changes it
+{_SUITE_KEYS}
   experiment=NAME       a whole set of these keys; also a .yaml file
 {_METHOD_KEYS}
-  folds=5  fit=auto     without train_dataset, a learning method is cross-validated by group
+  folds=5  fit=auto     without train_dataset, a learning method is cross-validated by group, or in a suite by site
+  trials=0              also tune every method with so many trials, and score it on held-out groups or sites
+  search.METHOD=FILE.yaml  search.METHOD.KEY=[A,B]   replace or change a method's search space
   baselines=true        false, or a list of methods
   transforms.thin.keep=0.5   also jitter.sigma_m, rotate.max_degrees, occlude.fraction
-  output=results  pictures=4
+  output=results  pictures=4  keep_predictions=false
   executor=local|serial|dask  executor.workers=1  executor.time_limit_s=3600  executor.memory_limit_gb=GB
   executor.address=URL  the scheduler, with executor=dask; or executor.scheduler_file=FILE
   cache.enabled=true  cache.folder=DIR  cache.max_gb=5
@@ -122,6 +130,7 @@ usage: treebench tune dataset=NAME [method=NAME] [key=value ...]
 Searches a method's parameters, scores the choice on held-out groups, and writes best.yaml for method=.
 
   trials=50  folds=5    each fold searches without the groups that it is scored on
+{_SUITE_KEYS}   each fold leaves out one site
   metric=NAME           also max:NAME or min:NAME (default: the figure that ranks the task)
   sampler=random|tpe    tpe learns from the scores, so each fold needs trials of its own
   search=FILE.yaml      replaces the method's search space
@@ -149,7 +158,7 @@ usage: treebench ui [output=results] [port=5000] [tracking.uri=URI]
 
 Serves the MLflow UI on 127.0.0.1.""",
     "list": """\
-usage: treebench list [tasks] [datasets] [methods] [experiments]
+usage: treebench list [tasks] [datasets] [methods] [suites] [experiments]
        treebench list method=NAME
 
 The second form gives each parameter with its default and meaning. It also takes a .yaml file or

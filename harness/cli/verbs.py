@@ -24,9 +24,9 @@ def run_verb(arguments: list[str]) -> int:
     batches = _batch_methods(_configs("run", arguments, sweeps=True))
     runs = []
     for config in batches:
-        if "dataset" not in config:
+        if not {"dataset", "suite"} & set(config):
             raise ConfigError(
-                "Give dataset=NAME, or try experiment=demo. `treebench list` shows the choices."
+                "Give dataset=NAME or suite=NAME, or try experiment=demo. `treebench list` shows the choices."
             )
         varied = _varied_settings(config, batches)
         runs += [(each, varied) for each in _call(run, config)]
@@ -90,8 +90,6 @@ def tune_verb(arguments: list[str]) -> int:
     arguments = [word.replace("=", ".file=", 1) if word.startswith("search=") else word for word in arguments]
     failed = False
     for config in _configs("tune", arguments):
-        if "dataset" not in config:
-            raise ConfigError("Give dataset=NAME. `treebench list` shows the choices.")
         tuning = _call(tune, config)
         print_tuning(tuning)
         failed |= bool(tuning.summary["tuned.failed"])

@@ -9,10 +9,11 @@ from ...datasets.formats.atomic import writable_folder, write_text
 from ...datasets.samples.dataset import digest_of
 from ..config.catalog import choices_hint
 from ..console import warn
+from ..results.comparison.matrix import Matrix, matrix_metrics, matrix_of, suite_key, suites_among
 from ..results.comparison.ranking import Ranking, rank, ranking_metrics
 from ..results.comparison.selection import comparable_sets, data_settings, differing, scoring_key, words
 from ..results.report.charts import sweep_charts, tuning_charts
-from ..results.report.exports import write_exports
+from ..results.report.exports import write_exports, write_matrix
 from ..results.report.page import render_page
 from ..results.run_folder import Run, file_name, load_run
 
@@ -23,7 +24,7 @@ T = TypeVar("T")
 def report(*, output: str | Path = "results", metric: str | None = None) -> Path:
     """Writes ``report.html``, which works offline, and ``leaderboards/`` for the runs and tunings under ``output``.
 
-    ``metric`` ranks each leaderboard that has it; the others keep their task's figure.
+    ``metric`` ranks each leaderboard and suite that has it; the others keep their task's figure.
 
     Returns:
         The path of the HTML file.
@@ -49,9 +50,27 @@ def report(*, output: str | Path = "results", metric: str | None = None) -> Path
     for title, ranking in boards.items():
         first = ranking.runs[0]
         write_exports(ranking, title, exports, f"{file_name(f'{first.task}-{first.dataset}')}-{_code(first)}")
+    matrices = _exported_matrices(runs, metric, exports, left_out)
     trials = [chart for charts in tunings for chart in charts]
-    write_text(folder / "report.html", render_page(boards, runs, sweep_charts(rankings), trials, left_out))
+    page = render_page(matrices, boards, runs, sweep_charts(rankings), trials, left_out)
+    write_text(folder / "report.html", page)
     return folder / "report.html"
+
+
+def _exported_matrices(
+    runs: list[Run], metric: str | None, exports: Path, left_out: list[str]
+) -> dict[str, Matrix]:
+    def build(alike: list[Run]) -> tuple[str, Matrix]:
+        return suite_key(alike[0])[:8], matrix_of(alike, metric if metric in matrix_metrics(alike) else None)
+
+    found = _usable(build, suites_among(runs), left_out)
+    titles = [matrix.title for _, matrix in found]
+    matrices = {}
+    for code, matrix in found:
+        title = matrix.title + f" [{code}]" * (titles.count(matrix.title) > 1)
+        write_matrix(matrix, title, exports, f"{file_name(f'suite-{matrix.name}')}-{code}")
+        matrices[title] = matrix
+    return matrices
 
 
 def _usable(read: Callable[[S], T], sources: Iterable[S], left_out: list[str]) -> list[T]:

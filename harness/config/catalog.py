@@ -1,6 +1,7 @@
 """The shipped configs. This module stays light: `treebench list` needs nothing else."""
 
 import difflib
+import functools
 from collections.abc import Iterable
 from importlib import resources
 from typing import Any
@@ -20,8 +21,14 @@ def shipped_config(group: str, name: str) -> dict[str, Any]:
     return dict(yaml.safe_load(text))
 
 
+@functools.cache
+def shipped_configs(group: str) -> dict[str, dict[str, Any]]:
+    """Every config of the group, by name. They are shared, so leave them unchanged."""
+    return {name: shipped_config(group, name) for name in config_names(group)}
+
+
 def list_configs() -> dict[str, dict[str, str]]:
-    """The shipped tasks, datasets, methods and experiments: a line about each, by group and name."""
+    """The shipped tasks, datasets, methods, experiments and suites: a line about each, by group and name."""
     return {
         group: {name: _about(shipped_config(group, name)) for name in config_names(group)} for group in GROUPS
     }

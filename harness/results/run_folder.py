@@ -16,10 +16,10 @@ from ...datasets import InputError
 from ...datasets.formats.atomic import write_text
 from .comparison.spreadsheets import guarded_csv, unguarded
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _NOT_IN_JSON = ("samples", "folder")
-_TEXT_COLUMNS = ("sample", "group", "error")
+_TEXT_COLUMNS = ("dataset", "sample", "group", "error")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -34,6 +34,12 @@ class Run:
         summary: A bare metric name is the mean over samples; ``pooled_`` marks a score of the summed counts.
         samples: One row per sample, with its scores, counts, cost and error.
         folder: Where the files are.
+        site: The source of the dataset. Empty in a run from before there were suites.
+        met_site: The method was developed, fitted or tuned on data of that site, be it on other groups.
+        suite: If it ran in one: its ``name``, ``split``, ``digest`` and ``sets``, the sets ``left_out`` with the
+            reason, and whether the method ``learned_on_other_sites``.
+        choices: If it was tuned with ``trials``: each fold's ``held_out`` groups or site, and the ``parameters``
+            chosen without them.
     """
 
     task: str
@@ -49,6 +55,10 @@ class Run:
     summary: dict[str, float]
     samples: pd.DataFrame
     folder: Path
+    site: str = ""
+    met_site: bool = False
+    suite: dict[str, Any] | None = None
+    choices: list[dict[str, Any]] | None = None
 
 
 def new_folder(parent: Path, started: datetime, label: str) -> Path:

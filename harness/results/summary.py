@@ -8,12 +8,16 @@ from ...datasets import Dataset
 from ..execution.jobs import Outcome
 from ..tasks.ratios import defined_mean
 from ..tasks.task import Task
+from .exposure import SEEN
 
 POOLED = "pooled_"
 COUNT = "count_"
 
 
-def sample_table(task: Task, dataset: Dataset, outcomes: Sequence[Outcome]) -> pd.DataFrame:
+def sample_table(
+    task: Task, dataset: Dataset, outcomes: Sequence[Outcome], developed_on: Sequence[bool]
+) -> pd.DataFrame:
+    """``developed_on`` says of each sample of the dataset whether it shaped the method."""
     names, groups = dataset.names, dataset.groups
     rows = [
         {
@@ -23,6 +27,7 @@ def sample_table(task: Task, dataset: Dataset, outcomes: Sequence[Outcome]) -> p
             "points": outcome.points,
             "failed": bool(outcome.error),
             "seen_in_training": outcome.seen_in_training,
+            SEEN: developed_on[outcome.index],
             **(task.metrics(outcome.counts) if outcome.counts else {}),
             **vars(outcome.cost),
             "reused_s": outcome.reused_s,
@@ -42,6 +47,7 @@ def summarise(task: Task, samples: pd.DataFrame) -> dict[str, float]:
         "samples": float(len(samples)),
         "failed": float(samples["failed"].sum()),
         "seen_in_training": float(samples["seen_in_training"].sum()),
+        **({SEEN: float(samples[SEEN].sum())} if SEEN in samples else {}),
         "cached": float(samples["cached"].sum()),
         "time_s": defined_mean(samples["time_s"]),
         "peak_memory_mb": float(samples["peak_memory_mb"].max()),

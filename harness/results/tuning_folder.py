@@ -20,23 +20,25 @@ from .run_folder import _read_samples
 if TYPE_CHECKING:
     from optuna import Study
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _NOT_IN_JSON = ("trials", "samples", "folder")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Tuning:
-    """A search of one method's parameters on one dataset.
+    """A search of one method's parameters on one dataset, or on a suite.
 
     Attributes:
         direction: "maximize" or "minimize".
         summary: Held-out figures, named ``tuned.FIGURE`` and ``untuned.FIGURE``. These are the ones to cite.
-        folds: For each fold its ``held_out`` groups, the ``parameters`` chosen without them, and both scores.
+            For a suite each is the mean over sites, and ``tuned.SET.FIGURE`` is that of one set.
+        folds: For each fold its ``held_out`` groups or site, the ``parameters`` chosen without them, and both scores.
         best: The method's config with the parameters chosen on all groups, as in ``best.yaml``.
         importance: Each parameter's share in what sets the best trials apart. Empty under ten scored trials.
         trials: The search on all groups. Its values chose ``best``, so the best of them flatters it.
         samples: The held-out scores of each sample, in one row with ``tuned`` true and one with it false.
+            For a suite, ``dataset`` names the sample's set.
     """
 
     name: str

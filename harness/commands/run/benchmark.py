@@ -8,41 +8,38 @@ from pathlib import Path
 from typing import Any
 
 from ....datasets.formats.atomic import write_text
-from ...config.building import Named
 from ...config.configs import Config
 from ...console import warn, with_progress
-from ...core.fitting import Fold
 from ...execution.evaluator import Evaluator
 from ...execution.jobs import Outcome
 from ...execution.labelled_data import LabelledData
 from ...execution.provenance import versions
+from ...execution.sets.selection import SetSelection
 from ...results.run_folder import Run, file_name, new_folder, save_run
 from ...results.summary import POOLED, sample_table, summarise
 from ...results.tracking.tracker import Tracker
+from .entrants import Entrant
+from .kept import Keeper
 
 _TAGS = ("task", "dataset", "method", "protocol", "dataset_digest")
 
 
-@dataclass(frozen=True)
-class Entrant:
-    """A method that was asked for, a baseline that others are measured against, or both."""
-
-    label: str
-    method: Named[Any]
-    folds: list[Fold]
-    requested: bool
-    is_baseline: bool
-    in_sweep: bool
-
-
 @dataclass(frozen=True, kw_only=True)
 class Benchmark:
-    data: LabelledData
+    """``position`` says which set of the selection it is for."""
+
+    selection: SetSelection
+    position: int
     evaluator: Evaluator
-    config: Config
+    settings: Config
     pictures: int
+    keep_predictions: bool
     output: Path
     tracker: Tracker
+
+    @property
+    def data(self) -> LabelledData:
+        return self.selection.sets[self.position].data
 
     def run(self, entrants: Sequence[Entrant]) -> list[Run]:
         runs: dict[int, Run] = {}
@@ -57,29 +54,44 @@ class Benchmark:
         return [runs[position] for position in sorted(runs)]
 
     def _run_one(self, entrant: Entrant, baselines: Sequence[Run]) -> Run:
-        config = {"method": entrant.method.config, **self.config}
+        config = {
+            "method": entrant.method.config,
+            **self.data.config,
+            **self.settings,
+            **(entrant.tuning or {}),
+        }
         name = f"{entrant.label} on {self.data.name}{self.data.simulated_mark}"
         with self.tracker.started(name, config) as tracked:
             started = datetime.now(UTC)
-            outcomes, overview = self._outcomes(entrant)
-            run = self._record(entrant, config, started, outcomes, baselines)
+            folder = new_folder(self.output / "runs", started, f"{self.data.name}-{entrant.method.name}")
+            keeper = Keeper(self.data, folder, self.keep_predictions)
+            outcomes, overview = self._outcomes(entrant, keeper)
+            keeper.finish()
+            run = self._record(entrant, config, started, folder, outcomes, baselines)
             save_run(run)
             self._save_evidence(run, outcomes)
             if overview:
                 self._save_overview(run, name, overview)
             tags = {name: getattr(run, name) for name in _TAGS}
             tags["role"] = "baseline" if run.is_baseline else "method"
+            tags |= {"site": run.site, **({"suite": self.selection.name} if run.suite else {})}
             tracked.finish(run.folder, run.summary, tags, simulated=run.simulated)
         return run
 
-    def _outcomes(self, entrant: Entrant) -> tuple[list[Outcome], list[Any]]:
+    def _outcomes(self, entrant: Entrant, keeper: Keeper) -> tuple[list[Outcome], list[Any]]:
         """Keeps the results of only the worst few, for their pictures, and each sample's overview rows."""
         dataset, task = self.data.dataset, self.data.task.instance
         overview: list[Any] = []
         outcomes: list[Outcome] = []
         worst: list[Outcome] = []
-        stream = self.evaluator.outcomes(entrant.method, entrant.folds, reuse=entrant.in_sweep)
-        for outcome in with_progress(stream, len(dataset), entrant.label):
+        stream = (
+            outcome
+            for method, folds in entrant.plans[self.position]
+            for outcome in self.evaluator.outcomes(method, folds, reuse=entrant.in_sweep)
+        )
+        label = f"{entrant.label} on {self.data.name}" if self.selection.is_suite else entrant.label
+        for outcome in with_progress(stream, len(dataset), label):
+            keeper.take(outcome)
             if task.has_overview and self.pictures and entrant.requested and outcome.result is not None:
                 overview.append(task.overview_rows(outcome.result, dataset[outcome.index]))
             (worst if outcome.result is not None else outcomes).append(outcome)
@@ -98,11 +110,12 @@ class Benchmark:
         entrant: Entrant,
         config: Config,
         started: datetime,
+        folder: Path,
         outcomes: list[Outcome],
         baselines: Sequence[Run],
     ) -> Run:
         task = self.data.task.instance
-        samples = sample_table(task, self.data.dataset, outcomes)
+        samples = sample_table(task, self.data.dataset, outcomes, self._developed_on(entrant))
         summary = summarise(task, samples)
         for baseline in baselines:
             for metric in set(task.headline) & set(summary) & set(baseline.summary):
@@ -114,6 +127,8 @@ class Benchmark:
             warn(
                 f"'{entrant.label}' was fitted or tuned on the groups of {count} scored samples. Do not cite it."
             )
+        site, by_site = self.selection.sets[self.position].site, self.selection.spans_sites
+        learned = {"learned_on_other_sites": entrant.cross_validated and by_site}
         return Run(
             task=self.data.task.name,
             dataset=self.data.name,
@@ -127,8 +142,25 @@ class Benchmark:
             versions=versions(),
             summary=dict(sorted(summary.items())),
             samples=samples,
-            folder=new_folder(self.output / "runs", started, f"{self.data.name}-{entrant.method.name}"),
+            folder=folder,
+            site=site,
+            met_site=site in entrant.met_sites
+            or bool(summary["seen_in_training"])
+            or (entrant.cross_validated and not by_site),
+            suite=self.selection.record | learned if self.selection.is_suite else None,
+            choices=entrant.choices,
         )
+
+    def _developed_on(self, entrant: Entrant) -> list[bool]:
+        config, dataset = self.data.config["dataset"], self.data.dataset
+        covered = entrant.exposure.covers(config, dataset.groups)
+        is_whole = not (config.get("split") or config.get("source") or dataset.simulated)
+        if is_whole and entrant.exposure.mentions(config) and not any(covered):
+            warn(
+                f"'{entrant.label}' was developed on groups of '{self.data.name}' that are not there. If that is "
+                f"a slip, name them in developed_on as the set does, such as '{dataset.groups[0]}'."
+            )
+        return covered
 
     def _save_overview(self, run: Run, title: str, rows: list[Any]) -> None:
         from ...tasks.canvas import save_figure

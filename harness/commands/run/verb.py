@@ -1,37 +1,36 @@
 """`treebench run`: scores methods and the task's baselines on the same samples."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field, NonNegativeInt
 
-from ....datasets import ConfigError, Dataset, InputError
+from ....datasets import ConfigError
 from ....datasets.formats.atomic import writable_folder
 from ....datasets.parameters import Parameters
 from ....datasets.samples.transforms import Transform
 from ....methods import Model
-from ...config.building import (
-    Choice,
-    Named,
-    as_settings,
-    build_method,
-)
+from ...config.building import Choice, DatasetChoice, Named, as_settings, build_method
 from ...config.catalog import shipped_config
-from ...config.configs import flattened, plain
+from ...config.configs import plain
+from ...config.implied import with_task_of
 from ...config.model_sources import open_model
+from ...config.suites import SuiteChoice
 from ...config.tracking import Tracking, store_uri
-from ...console import reason, warn
-from ...core.blinding import Blinding
-from ...core.fitting import FitMode, plan_folds
-from ...core.suitability.faults import warn_of_faults
+from ...core.fitting import FitMode
 from ...execution.evaluator import Evaluator
-from ...execution.labelled_data import LabelledData, labelled_data
+from ...execution.labelled_data import labelled_data
+from ...execution.sets.loading import require_usable_sets, select_sets, warn_of_one_site
 from ...execution.settings import build_cache, build_executor
 from ...results.run_folder import Run
 from ...results.tracking.tracker import Tracker
-from .benchmark import Benchmark, Entrant
+from ..tune.variants import with_fields, with_parameters
+from .benchmark import Benchmark
+from .entrants import Entrant, line_up
+from .suite_record import record_matrix
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,15 +42,18 @@ class RunSettings(Parameters):
     baselines: bool | tuple[str, ...]
     pictures: NonNegativeInt
     keep_fields: tuple[str, ...]
+    keep_predictions: bool
+    trials: NonNegativeInt
 
 
 def run(
     *,
-    dataset: Choice | Dataset,
+    dataset: DatasetChoice | None = None,
+    suite: SuiteChoice | None = None,
     method: object = None,
     model: str | Path | Model | None = None,
     task: Choice | None = None,
-    train_dataset: Choice | Dataset | None = None,
+    train_dataset: DatasetChoice | None = None,
     data_root: str | Path | None = None,
     output: str | Path = "results",
     seed: int = 0,
@@ -59,7 +61,10 @@ def run(
     folds: int = 5,
     fit: FitMode = "auto",
     baselines: bool | Sequence[str] = True,
+    trials: int = 0,
+    search: Mapping[str, Any] | None = None,
     pictures: int = 4,
+    keep_predictions: bool = False,
     keep_fields: Sequence[str] = (),
     read: Mapping[str, Any] | None = None,
     transforms: Mapping[str, Any] | Sequence[Transform] = (),
@@ -67,7 +72,7 @@ def run(
     executor: Choice | None = None,
     cache: Mapping[str, Any] | None = None,
 ) -> list[Run]:
-    """Scores methods on a dataset, writes the results under ``output`` and logs them to MLflow.
+    """Scores methods on a dataset or a suite, writes the results under ``output`` and logs them to MLflow.
 
     ``method`` is a name, a YAML file, a config such as ``{"name": "lu2022", "device": "cpu"}``, an object with
     ``predict``, or a list of those; None is the task's default. The other arguments are the keys of
@@ -75,6 +80,7 @@ def run(
 
     Returns:
         A run for each method in the order given, then one for each baseline that was not among them.
+        A suite gives these for each set. With ``trials``, the tuned runs follow in the same order.
     """
     settings = RunSettings(
         seed=seed,
@@ -84,101 +90,92 @@ def run(
         baselines=(baselines,) if isinstance(baselines, str) else baselines,  # type: ignore[arg-type]
         pictures=pictures,
         keep_fields=keep_fields,  # type: ignore[arg-type]
+        keep_predictions=keep_predictions,
+        trials=trials,
     )
     workers, memory = build_executor(executor), build_cache(cache, output)
-    data = labelled_data(
-        dataset, task, data_root, read=read, transforms=transforms, seed=settings.seed, cache=memory
-    )
-    task_name = data.task.name
-    train = (
-        None if train_dataset is None else labelled_data(train_dataset, task_name, data_root, cache=memory)
-    )
-    choices = list(method) if isinstance(method, list | tuple) else [method]
     tracking = as_settings(Tracking, tracking, "tracking")
     store = store_uri(tracking, Path(output).expanduser())
     given = None if model is None else open_model(model, store)
-    methods = [
-        build_method(each, task_name, seed=settings.seed, device=settings.device, model=given, store=store)
-        for each in choices
-    ]
-    entrants = _entrants(methods, task_name, data.dataset, train.dataset if train else None, settings)
-    blinding = Blinding(data.task.instance, settings.keep_fields, settings.seed)
-    require_a_usable_sample(data, blinding)
+    selection = select_sets(
+        dataset,
+        suite,
+        with_task_of(task, given) if suite is None else task,
+        data_root,
+        read=read,
+        transforms=transforms,
+        keep_fields=settings.keep_fields,
+        seed=settings.seed,
+        cache=memory,
+    )
+    task_name = selection.joined.task.name
+    train = (
+        None if train_dataset is None else labelled_data(train_dataset, task_name, data_root, cache=memory)
+    )
+    build = partial(build_method, task=task_name, seed=settings.seed, device=settings.device, store=store)
+    choices = list(method) if isinstance(method, list | tuple) else [method]
+    methods = [build(each, model=given) for each in choices]
+    listed = (
+        shipped_config("task", task_name)["baselines"] if settings.baselines is True else settings.baselines
+    )
+    entrants = line_up(
+        methods,
+        [build(name) for name in listed or ()],
+        selection,
+        train,
+        fit=settings.fit,
+        folds=settings.folds,
+        seed=settings.seed,
+    )
 
-    config = {
-        **data.config,
-        **({"train_dataset": train.config["dataset"]} if train else {}),
-        **plain(settings),
-    }
+    def rebuild(untuned: Named[Any], setting: Mapping[str, Any]) -> Named[Any]:
+        if any(untuned.instance is each for each in choices):
+            return build(with_fields(untuned.instance, setting))
+        own = given if any(untuned is each for each in methods) else None
+        return build(with_parameters(untuned.config, setting), model=own)
+
+    tunings: list[Callable[[Sequence[Evaluator]], Entrant]] = []
+    if settings.trials:
+        from .budget import planned_tunings  # Optuna is slow to import
+
+        tunings = planned_tunings(
+            entrants,
+            selection,
+            search or {},
+            rebuild,
+            trials=settings.trials,
+            folds=settings.folds,
+            seed=settings.seed,
+        )
+    elif search:
+        raise ConfigError("search= does nothing without trials=N. Give both, or neither.")
+    require_usable_sets(selection)
+    if tunings or any(entrant.cross_validated for entrant in entrants):
+        warn_of_one_site(selection)
+
+    recorded = {"train_dataset": train.config["dataset"]} if train else {}
+    recorded |= {key: value for key, value in plain(settings).items() if key != "trials"}
     folder = writable_folder(output)
     tracker = Tracker(tracking, folder, task_name)
-    with Evaluator(data, blinding, workers, memory) as evaluator:
-        benchmark = Benchmark(
-            data=data,
-            evaluator=evaluator,
-            config=config,
-            pictures=settings.pictures,
-            output=folder,
-            tracker=tracker,
+    with selection.evaluators(workers, memory) as evaluators:
+        benchmarks = [
+            Benchmark(
+                selection=selection,
+                position=position,
+                evaluator=evaluator,
+                settings=recorded,
+                pictures=settings.pictures,
+                keep_predictions=settings.keep_predictions,
+                output=folder,
+                tracker=tracker,
+            )
+            for position, evaluator in enumerate(evaluators)
+        ]
+        runs = [each for benchmark in benchmarks for each in benchmark.run(entrants)]
+        tuned = [tuning(evaluators) for tuning in tunings]
+        runs += [each for benchmark in benchmarks for each in benchmark.run(tuned)]
+    if selection.is_suite:
+        record_matrix(
+            runs, {**selection.joined.config, **recorded, "trials": settings.trials}, folder, tracker
         )
-        return benchmark.run(entrants)
-
-
-def require_a_usable_sample(data: LabelledData, blinding: Blinding) -> None:
-    """If no sample can be scored, the description is wrong, and no method should be blamed for it."""
-    errors = []
-    for index in range(len(data.dataset)):
-        try:
-            sample = data.dataset[index]
-            data.task.instance.protocol(sample.reference)
-            blinding.hide(sample.cloud)
-        except Exception as error:
-            errors.append(error)
-        else:
-            # One sample speaks for all, since they share their reading options.
-            warn_of_faults(blinding.task, sample.cloud, f"'{sample.name}' of '{data.name}'")
-            return
-    first = errors[0]
-    raise InputError(f"No sample of '{data.name}' can be scored. The first: {reason(first)}") from first
-
-
-def _entrants(
-    methods: list[Named[Any]], task: str, dataset: Dataset, train: Dataset | None, settings: RunSettings
-) -> list[Entrant]:
-    listed = (
-        shipped_config("task", task)["baselines"] if settings.baselines is True else settings.baselines or ()
-    )
-    baselines = [build_method(name, task, seed=settings.seed, device=settings.device) for name in listed]
-    everyone = methods + [each for each in baselines if all(each.config != m.config for m in methods)]
-    entrants: list[Entrant] = []
-    for position, method in enumerate(everyone):
-        requested = position < len(methods)
-        try:
-            fit = settings.fit if requested else "auto"
-            folds = plan_folds(method.instance, dataset, train, fit, settings.folds, settings.seed)
-        except ConfigError as error:
-            if requested:
-                raise
-            warn(f"The baseline '{method.name}' learns, and is left out. {error}")
-            continue
-        is_baseline = any(method.config == each.config for each in baselines)
-        in_sweep = sum(type(each.instance) is type(method.instance) for each in everyone) > 1
-        label = _label(method, everyone)
-        if any(entrant.label == label for entrant in entrants):
-            label += f" #{position + 1}"
-        entrants.append(Entrant(label, method, folds, requested, is_baseline, in_sweep))
-    if train is not None and not any(fold.train for entrant in entrants for fold in entrant.folds):
-        raise ConfigError("No method here is fitted, so train_dataset would do nothing. Leave it out.")
-    return entrants
-
-
-def _label(method: Named[Any], everyone: list[Named[Any]]) -> str:
-    """The name, with the parameters that differ among methods of that name."""
-    namesakes = [flattened(other.config) for other in everyone if other.name == method.name]
-    own = flattened(method.config)
-    varied = [
-        f"{key}={value}"
-        for key, value in own.items()
-        if key != "model_digest" and any(each.get(key) != value for each in namesakes)
-    ]
-    return " ".join([method.name, *varied])
+    return runs

@@ -1,8 +1,8 @@
-"""One Optuna study on some of the groups."""
+"""One Optuna study on some of the samples."""
 
 import math
-from collections.abc import Callable, Collection, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -11,6 +11,7 @@ import optuna
 
 from ....datasets import ConfigError
 from ...console import with_progress
+from ...execution.sets.selection import Samples
 from .objective import Objective
 from .scorer import Scorer, Setting
 from .space import Space
@@ -53,14 +54,28 @@ class Search:
     trials: int
     seed: int
 
+    def prepare(self, label: str) -> None:
+        """Scores the random trials set by set, so that a worker reads and prepares each set only once."""
+        if self.sampler != "random" or self.scorer.learns:
+            return
+        study, settings = optuna.create_study(), []
+        for number in range(self.trials):
+            study.sampler = self._sampler_for(number)
+            settings.append(study.ask(self.space).params)
+        sets = self.scorer.selection.by_set(self.scorer.selection.everything)
+        steps = [(setting, position) for position in sets for setting in settings]
+        for setting, position in with_progress(steps, len(steps), f"tuning {label}"):
+            with suppress(ConfigError):  # the trial records it
+                self.scorer.on_set(setting, (), position, sets[position])
+
     def on(
         self,
         name: str,
-        groups: Collection[str],
+        samples: Samples,
         watched: Callable[[Trial], AbstractContextManager[object]] = nullcontext,
     ) -> Found:
         untuned = Trial(None, {})
-        self._score(untuned, groups)
+        self._score(untuned, samples)
         study = optuna.create_study(study_name=name, direction=self.objective.direction)
         trials = []
         for number in with_progress(range(self.trials), self.trials, name):
@@ -68,7 +83,7 @@ class Search:
             asked = study.ask(self.space)
             trial = Trial(number, asked.params)
             with watched(trial):
-                self._score(trial, groups)
+                self._score(trial, samples)
             trials.append(trial)
             # An error in metres leaves out the samples that failed, so failing must not be a way to win.
             if math.isfinite(trial.value) and trial.failed <= untuned.failed:
@@ -83,15 +98,16 @@ class Search:
         kind = optuna.samplers.TPESampler if self.sampler == "tpe" else optuna.samplers.RandomSampler
         return kind(seed=seed)
 
-    def _score(self, trial: Trial, groups: Collection[str]) -> None:
+    def _score(self, trial: Trial, samples: Samples) -> None:
         try:
-            outcomes = self.scorer.within(trial.setting, groups)
+            by_set = self.scorer.within(trial.setting, samples)
         except ConfigError as error:  # values that are valid alone may be refused together
             if trial.number is None:
                 raise
             trial.error = str(error)
             return
-        trial.summary = self.scorer.summary(outcomes)
+        trial.summary = self.scorer.summary(by_set)
+        outcomes = [outcome for each in by_set.values() for outcome in each]
         trial.error = next((outcome.error for outcome in outcomes if outcome.error), "")
         if any(outcome.counts for outcome in outcomes):
             trial.value = self.objective.value(trial.summary)

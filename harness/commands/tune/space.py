@@ -1,6 +1,6 @@
 """The values that a search may try."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -25,17 +25,36 @@ class Range(Parameters):
     log: bool = False
 
 
-def search_config(method: Named[Any], search: str | Path | Mapping[str, Any] | None) -> Config:
+def search_ranges(method: Named[Any], search: str | Path | Mapping[str, Any] | None) -> Config:
     """A range or a list for each parameter. A file replaces the shipped space, and a mapping changes it."""
     changes = dict(search) if isinstance(search, Mapping) else {"file": search}
     file = changes.pop("file", None)
     base = read_config_file(Path(str(file))) if file else _shipped(method)
-    config = _dotted(merged(base, plain(changes)))
-    if config:
+    return _dotted(merged(base, plain(changes)))
+
+
+def search_config(method: Named[Any], search: str | Path | Mapping[str, Any] | None) -> Config:
+    """As ``search_ranges``, for a method that must have some."""
+    if config := search_ranges(method, search):
         return config
-    if not set(parameters_of(method.instance)) - {"seed", "device"}:
+    if not has_parameters(method):
         raise ConfigError(f"'{method.name}' has no parameters to tune. Score it with `treebench run`.")
     raise ConfigError(f"'{method.name}' has no search space. Give search=FILE.yaml or search.KEY=[A,B,C].")
+
+
+def has_parameters(method: Named[Any]) -> bool:
+    return bool(set(parameters_of(method.instance)) - {"seed", "device", "model"})
+
+
+def checked_space(
+    config: Config, method: Named[Any], variant: Callable[[Mapping[str, Any]], object]
+) -> Space:
+    """A wrong range is bad usage, not a failure of some trials."""
+    space = build_space(config, method)
+    for name, distribution in space.items():
+        for value in extremes(distribution):
+            variant({name: value})
+    return space
 
 
 def build_space(config: Config, method: Named[Any]) -> Space:
@@ -47,14 +66,6 @@ def extremes(distribution: BaseDistribution) -> tuple[Any, ...]:
         return distribution.low, distribution.high
     assert isinstance(distribution, CategoricalDistribution)
     return tuple(distribution.choices)
-
-
-def with_parameters(config: Config, parameters: Mapping[str, Any]) -> Config:
-    for key, value in parameters.items():
-        for part in reversed(key.split(".")):
-            value = {part: value}
-        config = merged(config, value)
-    return config
 
 
 def _shipped(method: Named[Any]) -> Config:

@@ -1,4 +1,4 @@
-"""`treebench tune`: searches a method's parameters, and scores the search on held-out groups."""
+"""`treebench tune`: searches a method's parameters, and scores the search on held-out groups or sites."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,30 +11,32 @@ from typing import Annotated, Any
 import pandas as pd
 from pydantic import Field, NonNegativeInt, PositiveInt
 
-from ....datasets import ConfigError, Dataset, InputError
+from ....datasets import ConfigError, InputError
 from ....datasets.formats.atomic import writable_folder
 from ....datasets.parameters import Parameters
 from ....datasets.samples.dataset import digest_of
 from ....datasets.samples.transforms import Transform
-from ...config.building import Choice, Named, as_settings, build_method
+from ....methods.contract import is_fitted, learns
+from ...config.building import Choice, DatasetChoice, Named, as_settings, build_method
 from ...config.configs import Config, plain
+from ...config.suites import SuiteChoice
 from ...config.tracking import Tracking, store_uri
 from ...console import warn
-from ...core.blinding import Blinding
-from ...core.fitting import learns
-from ...execution.evaluator import Evaluator
-from ...execution.labelled_data import LabelledData, labelled_data
+from ...execution.labelled_data import LabelledData
 from ...execution.provenance import versions
+from ...execution.sets.loading import require_usable_sets, select_sets, warn_of_one_site
+from ...execution.sets.selection import SetSelection
 from ...execution.settings import build_cache, build_executor
+from ...results.exposure import KEY, SEEN, Exposure, exposure_of
 from ...results.run_folder import file_name
 from ...results.tracking.tracker import TrackedRun, Tracker
 from ...results.tuning_folder import Tuning, save_tuning
-from ..run.verb import require_a_usable_sample
-from .nested import held_out_estimate
+from .nested import held_out_estimate, require_folds
 from .objective import Objective
 from .scorer import Scorer, Setting
 from .search import Sampler, Search, Trial, importance, quiet_optuna
-from .space import TUNED_SUFFIX, build_space, extremes, search_config, with_parameters
+from .space import TUNED_SUFFIX, checked_space, search_config
+from .variants import with_parameters
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +52,8 @@ class TuneSettings(Parameters):
 
 def tune(
     *,
-    dataset: Choice | Dataset,
+    dataset: DatasetChoice | None = None,
+    suite: SuiteChoice | None = None,
     method: Choice | None = None,
     task: Choice | None = None,
     trials: int = 50,
@@ -71,6 +74,7 @@ def tune(
 ) -> Tuning:
     """Chooses a method's parameters on all groups, and estimates their worth by nested folds.
 
+    With ``suite`` in place of ``dataset``, each fold leaves out one site.
     ``method`` is a name, a YAML file, a class path or a config. The arguments are the keys of ``treebench tune``.
     """
     settings = TuneSettings(
@@ -85,9 +89,18 @@ def tune(
     if not isinstance(method, str | Path | Mapping | None):
         raise ConfigError("tune builds the method anew for each trial. Give its name, class path or config.")
     workers, memory = build_executor(executor), build_cache(cache, output)
-    data = labelled_data(
-        dataset, task, data_root, read=read, transforms=transforms, seed=settings.seed, cache=memory
+    selection = select_sets(
+        dataset,
+        suite,
+        task,
+        data_root,
+        read=read,
+        transforms=transforms,
+        keep_fields=settings.keep_fields,
+        seed=settings.seed,
+        cache=memory,
     )
+    data = selection.joined
     tracking = as_settings(Tracking, tracking, "tracking")
     store = store_uri(tracking, Path(output).expanduser())
     build = partial(
@@ -99,24 +112,22 @@ def tune(
         return build(with_parameters(untuned.config, setting))
 
     ranges = search_config(untuned, search)
-    space = build_space(ranges, untuned)
-    for name, distribution in space.items():
-        for value in extremes(distribution):
-            variant({name: value})  # a wrong range is bad usage, not a failure of some trials
+    space = checked_space(ranges, untuned, variant)
     objective = Objective.of(settings.metric, data.task.instance)
-    is_learner = learns(untuned.instance) and not getattr(untuned.instance, "is_fitted", False)
-    _require_enough_groups(data, settings.folds, is_learner)
-    blinding = Blinding(data.task.instance, settings.keep_fields, settings.seed)
-    require_a_usable_sample(data, blinding)
+    is_learner = learns(untuned.instance) and not is_fitted(untuned.instance)
+    require_folds(selection, settings.folds, settings.seed, learns=is_learner)
+    require_usable_sets(selection)
+    warn_of_one_site(selection)
 
     config = {"method": untuned.config, **data.config, **plain(settings), "search": ranges}
     folder = writable_folder(output)
     tracker = Tracker(tracking, folder, data.task.name)
-    with quiet_optuna(), Evaluator(data, blinding, workers, memory) as evaluator:
+    with quiet_optuna(), selection.evaluators(workers, memory) as evaluators:
         scorer = Scorer(
-            data=data,
-            evaluator=evaluator,
+            selection=selection,
+            evaluators=evaluators,
             build=variant,
+            exposure=exposure_of(untuned, refitted=is_learner),
             learns=is_learner,
             folds=settings.folds,
             seed=settings.seed,
@@ -132,21 +143,14 @@ def tune(
         return _tune_on_record(plan, config, tracker, folder)
 
 
-def _require_enough_groups(data: LabelledData, folds: int, is_learner: bool) -> None:
-    count = len(set(data.dataset.groups))
-    if count - math.ceil(count / folds) < 1 + is_learner:
-        need = "two groups to fit and search on" if is_learner else "a group to search on"
-        raise ConfigError(
-            f"Each fold needs {need}, and another to hold out. '{data.name}' has {count} in all, "
-            f"with folds={folds}. Add trees, plants or plots" + (", or raise folds." if count > 2 else ".")
-        )
-
-
 def _tune_on_record(search: Search, config: Config, tracker: Tracker, output: Path) -> Tuning:
-    data, method, metric = search.scorer.data, config["method"]["name"], search.objective.metric
+    selection = search.scorer.selection
+    data, method, metric = selection.joined, config["method"]["name"], search.objective.metric
     name = f"{method} on {data.name}{data.simulated_mark}"
     with tracker.started(f"tuning {name}", config) as tracked:
-        found = search.on("all groups", set(data.dataset.groups), partial(_logged, tracker, tracked, data))
+        if selection.is_suite:
+            search.prepare(method)
+        found = search.on("all groups", selection.everything, partial(_logged, tracker, tracked, data))
         if not math.isfinite(found.best.value) or found.best.failed == len(data.dataset):
             why = found.best.error or "The references may not hold what it measures: choose another metric."
             raise InputError(f"No trial of {name} has a value of {metric}. {why}")
@@ -154,6 +158,10 @@ def _tune_on_record(search: Search, config: Config, tracker: Tracker, output: Pa
         if estimate.summary["tuned.seen_in_training"]:
             warn(
                 f"'{method}' was fitted or tuned on these groups before, so they are not held out. Do not cite it."
+            )
+        elif count := int(estimate.summary[f"tuned.{SEEN}"]):
+            warn(
+                f"'{method}' was developed on {count} of these samples, so both of its scores are optimistic."
             )
         tuning = Tuning(
             name=name,
@@ -169,7 +177,7 @@ def _tune_on_record(search: Search, config: Config, tracker: Tracker, output: Pa
             versions=versions(),
             summary=estimate.summary,
             folds=estimate.folds,
-            best=_best_config(search.scorer.build(found.best.setting), data, config),
+            best=_best_config(search.scorer.build(found.best.setting), selection, config),
             importance=importance(found.study),
             trials=_trial_table(found.trials),
             samples=estimate.samples,
@@ -196,14 +204,18 @@ def _logged(tracker: Tracker, parent: TrackedRun, data: LabelledData, trial: Tri
         tracked.finish(None, trial.summary, tags, simulated=data.dataset.simulated)
 
 
-def _best_config(best: Named[Any], data: LabelledData, config: Config) -> Config:
+def _best_config(best: Named[Any], selection: SetSelection, config: Config) -> Config:
     """Leaves the seed and the device to the command that uses it, unless the method had its own."""
     own = {k: v for k, v in best.config.items() if k not in ("seed", "device") or v != config[k]}
+    groups = {each.data.name: each.data.dataset.groups for each in selection.sets}
+    # `tuned_on` does not name the set, and so would confuse the groups of a suite.
+    tuned_on = {*own.get("tuned_on", ()), *(() if selection.is_suite else groups[selection.name])}
     return {
         **own,
         "name": best.name.removesuffix(TUNED_SUFFIX) + TUNED_SUFFIX,
-        "tasks": [data.task.name],
-        "tuned_on": sorted({*own.get("tuned_on", ()), *data.dataset.groups}),
+        "tasks": [selection.joined.task.name],
+        "tuned_on": sorted(tuned_on),
+        KEY: Exposure.of(own.get(KEY), {name: list(each) for name, each in groups.items()}).declaration,
     }
 
 

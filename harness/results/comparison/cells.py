@@ -2,6 +2,10 @@
 
 import math
 
+import pandas as pd
+
+from ..exposure import seen_samples
+from .matrix import SEEN_MARK, Matrix
 from .ranking import Ranking
 from .selection import marked
 
@@ -29,6 +33,14 @@ def leaderboard_cells(ranking: Ranking) -> dict[str, list[str]]:
                 "-" if math.isnan(low) else f"{score_text(name, low)} to {score_text(name, high)}"
                 for low, high in zip(table["ci_low"], table["ci_high"], strict=True)
             ]
+        if name == metric and table["untuned"].notna().any():
+            columns["untuned"] = [score_text(name, value) for value in table["untuned"]]
+        if (
+            name == metric
+            and table["unseen_groups"].any()
+            and any(seen_samples(r).any() for r in ranking.runs)
+        ):
+            columns["unseen groups"] = [score_text(name, value) for value in table["unseen_score"]]
         if name == metric and table["p_vs_first"].notna().any():
             columns["p vs first"] = [p_text(p) for p in table["p_vs_first"]]
     if metric != "time_s":
@@ -38,8 +50,34 @@ def leaderboard_cells(ranking: Ranking) -> dict[str, list[str]]:
     return columns
 
 
-def pair_cells(ranking: Ranking) -> dict[str, list[str]]:
-    pairs = ranking.pairs
+def matrix_cells(matrix: Matrix) -> dict[str, list[str]]:
+    """A tuned method's untuned scores are in the row below it."""
+    summary, metric, marks = matrix.summary, matrix.metric, matrix.marks
+    ranked = summary["mean_rank"].notna()
+    names = summary["method"] + summary["is_baseline"].map({True: " (baseline)", False: ""})
+    columns = {"method": names.where(ranked, "  untuned").tolist()}
+    for name in matrix.scores:
+        heading = f"{name} (simulated)" if name in matrix.simulated else name
+        columns[heading] = [
+            score_text(metric, value) + mark
+            for value, mark in zip(matrix.scores[name], marks[name], strict=True)
+        ]
+    stars = [SEEN_MARK * bool(names) for names in summary["seen_sets"]]
+    columns["mean"] = [score_text(metric, v) + star for v, star in zip(summary["mean"], stars, strict=True)]
+    columns["mean rank"] = [
+        "" if math.isnan(v) else f"{v:.2f}{star}" for v, star in zip(summary["mean_rank"], stars, strict=True)
+    ]
+    columns["worst"] = [score_text(metric, v) + star for v, star in zip(summary["worst"], stars, strict=True)]
+    if summary["unseen_score"].notna().any() and (summary["met_sites"] != "").any():
+        texts = pd.Series([score_text(metric, value) for value in summary["unseen_score"]])
+        columns["unseen sites"] = texts.where(ranked, "").tolist()
+    if summary["p_vs_first"].notna().any():
+        columns["p vs first"] = summary["p_vs_first"].map(p_text).where(ranked, "").tolist()
+    columns["failed"] = [str(count) for count in summary["failed"]]
+    return columns
+
+
+def pair_cells(pairs: pd.DataFrame) -> dict[str, list[str]]:
     return {
         **{name: pairs[name].tolist() for name in ("method", "other", "metric")},
         "difference": [score_text(row.metric, row.difference, "+") for row in pairs.itertuples()],

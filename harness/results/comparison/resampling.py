@@ -28,6 +28,18 @@ class GroupSums:
     score: Callable[[Floats], Floats]
 
 
+def scored_groups(tables: Sequence[pd.DataFrame]) -> list[str]:
+    """A file that no method could read says nothing. A method's failure has counts, and stays in."""
+    return sorted(
+        {g for table in tables for g in table["group"][table.filter(like=COUNT).notna().any(axis=1)]}
+    )
+
+
+def one_score_each(scores: Floats) -> GroupSums:
+    """For units that have one score each, and weigh alike in the mean."""
+    return GroupSums(np.column_stack([scores, np.ones(len(scores))]), _mean_score)
+
+
 def group_sums(task: Task, tables: Sequence[pd.DataFrame], metric: str) -> list[GroupSums]:
     """For each run's sample table, with the same groups and columns in the same order."""
     if metric.startswith(POOLED):
@@ -40,10 +52,7 @@ def group_sums(task: Task, tables: Sequence[pd.DataFrame], metric: str) -> list[
         values = [table.reindex(columns=[metric])[metric].astype(float) for table in tables]
         parts = [pd.DataFrame({"total": each, "defined": each.notna().astype(float)}) for each in values]
         score = _mean_score
-    # A file that no method could read says nothing. A method's failure has counts, and stays in.
-    groups = sorted(
-        {g for table in tables for g in table["group"][table.filter(like=COUNT).notna().any(axis=1)]}
-    )
+    groups = scored_groups(tables)
     return [
         GroupSums(
             part.groupby(table["group"]).sum().reindex(groups, fill_value=0).to_numpy(dtype=float), score

@@ -7,10 +7,11 @@ from dataclasses import replace
 from typing import Any
 
 from ...config.configs import flattened
+from ..exposure import KEY, SEEN
 from ..run_folder import Run
 
 _DATA_KEYS = ("task", "dataset", "transforms")
-_WITHOUT_EFFECT = ("baselines", "pictures", "executor", "cache", "tracking")
+_WITHOUT_EFFECT = ("baselines", "pictures", "executor", "cache", "tracking", "keep_predictions")
 
 
 def comparable_sets(runs: Iterable[Run]) -> list[list[Run]]:
@@ -26,13 +27,22 @@ def scoring_key(run: Run) -> str:
 
 
 def entry_key(run: Run) -> str:
-    """Equal for repeats. A number such as ``#2`` marks objects that their configs do not tell apart."""
-    return json.dumps([scoring_key(run), own_settings(run), re.findall(r" #\d+", run.method)], sort_keys=True)
+    """Equal for repeats."""
+    return scoring_key(run) + method_key(run)
+
+
+def method_key(run: Run, ignoring: tuple[str, ...] = ()) -> str:
+    """Equal for one method on any data. A number such as ``#2`` marks objects with equal configs."""
+    settings = {k: v for k, v in own_settings(run).items() if k.partition(".")[0] not in ignoring}
+    return json.dumps([settings, re.findall(r" #\d+", run.method)], sort_keys=True)
 
 
 def own_settings(run: Run) -> dict[str, Any]:
     """What may differ between the rows of one leaderboard."""
-    return flattened({k: v for k, v in run.config.items() if k not in (*_DATA_KEYS, *_WITHOUT_EFFECT)})
+    own = flattened({k: v for k, v in run.config.items() if k not in (*_DATA_KEYS, *_WITHOUT_EFFECT)})
+    if run.suite and run.suite["learned_on_other_sites"]:
+        own["learned_on"] = " ".join(filter(None, ["other sites of", run.suite["name"], run.suite["split"]]))
+    return {key: value for key, value in own.items() if KEY not in key.split(".")}
 
 
 def data_settings(run: Run) -> dict[str, Any]:
@@ -52,11 +62,15 @@ def told_apart(runs: Sequence[Run]) -> list[Run]:
     settings = [own_settings(run) for run in runs]
     named = []
     for run, own in zip(runs, settings, strict=True):
-        namesakes = [each for each in settings if each.get("method.name") == own.get("method.name")]
+        namesakes = [each for each in settings if _kind(each) == _kind(own)]
         varied = {key.removeprefix("method."): value for key, value in differing(own, namesakes).items()}
         unsaid = {key: value for key, value in varied.items() if f" {key}=" not in run.method}
         named.append(replace(run, method=run.method + words(unsaid)))
     return named
+
+
+def _kind(settings: Mapping[str, Any]) -> tuple[object, bool]:
+    return settings.get("method.name"), "trials" in settings
 
 
 def differing(own: Mapping[str, Any], everyone: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
@@ -74,6 +88,15 @@ def words(settings: Mapping[str, Any]) -> str:
     return "".join(f" {k}={str(v)[:8] if k.endswith('digest') else v}" for k, v in settings.items())
 
 
+def with_role(run: Run) -> str:
+    return run.method + " (baseline)" * run.is_baseline
+
+
 def marked(run: Run) -> str:
-    fitted = bool(run.summary.get("seen_in_training"))
-    return run.method + " (baseline)" * run.is_baseline + " (fitted on scored data)" * fitted
+    return with_role(run) + exposure_mark([run])
+
+
+def exposure_mark(runs: Sequence[Run]) -> str:
+    if any(run.summary.get("seen_in_training") for run in runs):
+        return " (fitted on scored data)"
+    return " (developed on scored data)" * any(run.summary.get(SEEN) for run in runs)

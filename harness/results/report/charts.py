@@ -11,7 +11,7 @@ import pandas as pd
 
 from ....datasets import InputError
 from ..comparison.ranking import Ranking
-from ..comparison.selection import data_settings, differing, marked, own_settings, words
+from ..comparison.selection import data_settings, differing, exposure_mark, marked, own_settings, words
 from ..run_folder import Run
 
 # A run without the transform is the start of its stress curve.
@@ -135,11 +135,10 @@ def _series(line: list[_Point], lines: list[list[_Point]], key: str, joined: boo
         for name, value in differing(line[0].settings, namesakes).items()
         if name != key and (joined or not name.startswith("method."))
     }
-    fitted = any(point.run.summary["seen_in_training"] for point in line)
     return Series(
         f"{method}{words(held)}"
         + " (other parameters vary too)" * (not joined)
-        + " (fitted on scored data)" * fitted,
+        + exposure_mark([point.run for point in line]),
         [x for x, _ in placed],
         [point.score for _, point in placed],
         [point.low for _, point in placed],

@@ -1,14 +1,17 @@
-"""A leaderboard as CSV, Markdown and LaTeX."""
+"""A leaderboard, or the matrix of a suite, as CSV, Markdown and LaTeX."""
 
 import re
 from pathlib import Path
 
+import pandas as pd
+
 from ....datasets.formats.atomic import write_text
-from ..comparison.cells import data_words, leaderboard_cells
+from ..comparison.cells import data_words, leaderboard_cells, matrix_cells
+from ..comparison.matrix import Matrix
 from ..comparison.ranking import Ranking
 from ..comparison.spreadsheets import guarded_csv
 
-_FORMAT_VERSION = 1
+_FORMAT_VERSION = 2
 _LATEX = str.maketrans(
     {
         **{character: "\\" + character for character in "&%$#_{}"},
@@ -21,6 +24,7 @@ _LATEX = str.maketrans(
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
         "`": r"\textasciigrave{}",
+        "†": r"\dag{}",
         "≤": r"$\leq$",
     }
 )
@@ -35,10 +39,34 @@ def write_exports(ranking: Ranking, title: str, folder: Path, name: str) -> None
     }
     about |= {"simulated": first.simulated, "verdict": ranking.verdict, "format_version": _FORMAT_VERSION}
     caption = " ".join([f"{title}: {data_words(ranking)}.", ranking.verdict, *ranking.notes])
-    columns = leaderboard_cells(ranking)
+    table = ranking.table.assign(ranked_by=ranking.metric, **about)
+    _write(table, ranking.pairs.assign(**about), leaderboard_cells(ranking), caption, folder, name)
+
+
+def write_matrix(matrix: Matrix, title: str, folder: Path, name: str) -> None:
+    about = {
+        "data": title,
+        "simulated_sets": ", ".join(matrix.simulated),
+        "left_out": ", ".join(matrix.left_out),
+        "verdict": matrix.verdict,
+        "format_version": _FORMAT_VERSION,
+    }
+    caption = " ".join([f"{title}: {matrix.data_words}.", matrix.verdict, *matrix.notes])
+    table = matrix.table.assign(ranked_by=matrix.metric, **about)
+    _write(table, matrix.pairs.assign(**about), matrix_cells(matrix), caption, folder, name)
+
+
+def _write(
+    table: pd.DataFrame,
+    pairs: pd.DataFrame,
+    columns: dict[str, list[str]],
+    caption: str,
+    folder: Path,
+    name: str,
+) -> None:
     rows = [list(columns), *map(list, zip(*columns.values(), strict=True))]
-    write_text(folder / f"{name}.csv", guarded_csv(ranking.table.assign(ranked_by=ranking.metric, **about)))
-    write_text(folder / f"{name}.pairs.csv", guarded_csv(ranking.pairs.assign(**about)))
+    write_text(folder / f"{name}.csv", guarded_csv(table))
+    write_text(folder / f"{name}.pairs.csv", guarded_csv(pairs))
     write_text(folder / f"{name}.md", _markdown(rows, caption))
     write_text(folder / f"{name}.tex", _latex(rows, caption))
 

@@ -12,9 +12,11 @@ from plotly.offline import get_plotlyjs
 
 from ....datasets import InputError
 from ...console import warn
-from ..comparison.cells import data_words, leaderboard_cells, number, pair_cells, score_text
+from ..comparison.cells import data_words, leaderboard_cells, matrix_cells, number, pair_cells, score_text
+from ..comparison.matrix import Matrix
 from ..comparison.ranking import Ranking
 from ..comparison.selection import entry_key, marked
+from ..exposure import SEEN
 from ..run_folder import Run
 from ..sample_views import load_view
 from ..summary import COUNT, POOLED
@@ -22,13 +24,14 @@ from .charts import Chart, time_chart
 
 
 def render_page(
+    matrices: Mapping[str, Matrix],
     boards: Mapping[str, Ranking],
     runs: Sequence[Run],
     sweeps: list[Chart],
     tunings: list[Chart],
     left_out: list[str],
 ) -> str:
-    """``boards`` are under their titles. ``runs`` include those that a later one replaced."""
+    """``matrices`` and ``boards`` are under their titles. ``runs`` include those that a later one replaced."""
     published = yaml.safe_load(_resource("published.yaml"))
     repeats: dict[str, list[Run]] = {}
     for run in sorted(runs, key=lambda run: run.started, reverse=True):
@@ -39,7 +42,7 @@ def render_page(
             "data": data_words(ranking),
             "ranking": ranking,
             "cells": leaderboard_cells(ranking),
-            "pairs": pair_cells(ranking),
+            "pairs": pair_cells(ranking.pairs),
             "published": published.get(ranking.runs[0].task, []),
             "chart": time_chart(ranking),
             "methods": [
@@ -54,12 +57,17 @@ def render_page(
         }
         for title, ranking in boards.items()
     ]
+    suites = [
+        {"title": title, "matrix": matrix, "cells": matrix_cells(matrix), "pairs": pair_cells(matrix.pairs)}
+        for title, matrix in matrices.items()
+    ]
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters["plain"] = lambda chart: _without_nan(asdict(chart))
     return environment.from_string(_resource("page.html")).render(
+        suites=suites,
         sections=sections,
         sweeps=sweeps,
         tunings=tunings,
@@ -78,6 +86,7 @@ def _sample_cells(run: Run, ranking: Ranking) -> dict[str, list[str]]:
     table = run.samples
     metrics = [name.removeprefix(POOLED) for name in ranking.scores]
     marks = table["seen_in_training"].map({True: " (fitted on)", False: ""})
+    marks = marks.mask(table[SEEN] & ~table["seen_in_training"], " (developed on)")
     return {
         "sample": (table["sample"] + marks).tolist(),
         "group": table["group"].tolist(),

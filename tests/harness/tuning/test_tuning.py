@@ -12,7 +12,8 @@ import pytest
 
 from treebench.datasets import ConfigError, FolderDataset, TreebenchWarning
 from treebench.harness import list_configs, run, tune
-from treebench.harness.commands.tune.space import build_space, extremes, search_config, with_parameters
+from treebench.harness.commands.tune.space import build_space, extremes, search_config
+from treebench.harness.commands.tune.variants import with_parameters
 from treebench.harness.config.building import build_method
 from treebench.harness.config.catalog import shipped_config
 from treebench.harness.results.tuning_folder import load_tuning
