@@ -34,7 +34,7 @@ def field_name(cloud: PointCloud, column: str | int, source: str) -> str:
     """The field that ``column`` means: a name in any letter case, or a position among x, y, z and the fields."""
     names = list(cloud.fields)
     if isinstance(column, str):
-        matches = [name for name in names if name.lower() == column.lower()]
+        matches = [column] if column in names else [name for name in names if name.lower() == column.lower()]
     elif f"column_{column}" in names:
         matches = [f"column_{column}"]
     else:
@@ -42,6 +42,10 @@ def field_name(cloud: PointCloud, column: str | int, source: str) -> str:
     if not matches:
         raise InputError(
             f"{source} has no column {column!r}. Besides x, y and z it has: {', '.join(names) or 'none'}."
+        )
+    if len(matches) > 1:
+        raise InputError(
+            f"{source} has the columns {' and '.join(matches)}. Give {column!r} in its exact letter case."
         )
     return matches[0]
 

@@ -97,26 +97,19 @@ class CrownOutlines(MappedTrees):
 
     by_centre: bool = False
 
-    def _warn_of_shared_rows(self, sheet: Sheet, place: Place) -> None:
-        """A crown on the edge touches two plots, but only one of them holds its centre."""
-        if not self.by_centre:
-            super()._warn_of_shared_rows(sheet, place)
+    def lies_on(self, shapes: Array | None, cloud: PointCloud) -> Array:
+        import shapely
+
+        return super().lies_on(shapely.centroid(shapes) if self.by_centre else shapes, cloud)
 
     def read(self, scan: Scan, place: Place) -> tuple[PointCloud, Trees]:
         import shapely
 
         sheet = self.plot_rows(scan.cloud, place)
         if self.by_centre:
-            sheet = sheet.select_rows(_is_centred_on(sheet, scan.cloud) & _is_first_of_its_shape(sheet))
+            sheet = sheet.select_rows(self.lies_on(sheet.shapes, scan.cloud) & _is_first_of_its_shape(sheet))
         columns = {**self.tree_columns(sheet), "crown_area_m2": shapely.area(sheet.shapes)}
         return scan.cloud, Trees(columns, outlines=polygon_corners(sheet))
-
-
-def _is_centred_on(sheet: Sheet, cloud: PointCloud) -> Bools:
-    import shapely
-
-    centres, xy = shapely.get_coordinates(shapely.centroid(sheet.shapes)), cloud.xyz[:, :2]
-    return np.asarray(((centres >= xy.min(axis=0)) & (centres <= xy.max(axis=0))).all(axis=1))
 
 
 def _is_first_of_its_shape(sheet: Sheet) -> Bools:

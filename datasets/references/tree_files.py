@@ -70,6 +70,11 @@ class TreeFiles(Section):
         heights_m = heights_above(cloud.xyz, ground) if len(ground) else known_heights_m(cloud)
         trees = trees_from_points(cloud.xyz, heights_m, segment, renumber=False)
         name_of_id = dict(zip(ids, tree_names, strict=True))
+        if lost := sorted(set(ids) - set(trees.table["tree_id"])):
+            raise InputError(
+                f"Every point of '{name_of_id[lost[0]]}' is in the file of another tree too. Exclude a copy, or "
+                "name a file of the whole plot in dataset.tree_files.no_tree."
+            )
         return cloud, replace(trees, table=trees.table.assign(name=trees.table["tree_id"].map(name_of_id)))
 
 

@@ -4,7 +4,7 @@ import hashlib
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..errors import InputError
 from ..types.cloud import PointCloud
@@ -13,12 +13,16 @@ from ..types.results import Result
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Sample:
-    """A cloud with its reference. Samples of one ``group`` (tree, plant, plot) are never split apart."""
+    """A cloud with its reference. Samples of one ``group`` (tree, plant, plot) are never split apart.
+
+    ``simulated`` is set by a simulated dataset, so that the mark stays with samples that are taken out of it.
+    """
 
     name: str
     group: str
     cloud: PointCloud
     reference: Result
+    simulated: bool = False
 
     def __post_init__(self) -> None:
         if self.reference.point_count not in (None, len(self.cloud)):
@@ -67,10 +71,11 @@ class Dataset(ABC):
         return len(self.names)
 
     def __getitem__(self, index: int) -> Sample:
-        return self.load(range(len(self))[index])
+        sample = self.load(range(len(self))[index])
+        return replace(sample, simulated=True) if self.simulated and not sample.simulated else sample
 
     def __iter__(self) -> Iterator[Sample]:
-        return (self.load(index) for index in range(len(self)))
+        return (self[index] for index in range(len(self)))
 
 
 def digest_of(*parts: object) -> str:

@@ -13,7 +13,6 @@ from ...datasets.types.results import UNLABELLED
 from .crowns.overlap_matching import row_of_point
 from .crowns.tree_counts import Matching, positions
 from .inventory.counts import measures_m
-from .inventory.stem_pairs import StemPairing
 from .point_labels.picture import FALSE, LEAF, MISSED, WOOD
 from .skeleton.centrelines import compared
 from .skeleton.picture import _ORDER_COLOURS
@@ -78,10 +77,9 @@ def skeleton_panels(xyz: Floats, result: Skeleton, reference: Skeleton, distance
 
 
 def tree_panels(
-    cloud: PointCloud, result: Trees, reference: Trees, matching: Matching | StemPairing
+    cloud: PointCloud, result: Trees, reference: Trees, matching: Matching, *, are_stems: bool = False
 ) -> Panels:
     """Crowns are marked at their tops. Stems are marked at breast height, with a circle of their DBH."""
-    are_stems = isinstance(matching, StemPairing)
     shown = _shown(len(cloud))
     xyz = cloud.xyz[shown]
     found = np.isin(np.arange(len(reference.table)), matching.matches.reference)

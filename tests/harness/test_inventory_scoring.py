@@ -33,6 +33,8 @@ def test_a_worked_example():
         "completeness": 3 / 4,
         "correctness": 3 / 5,
         "f1": 2 / 3,
+        "coverage": NAN,
+        "panoptic_quality": NAN,
         "dbh_share": 1,
         "dbh_rmse_m": 0.0007**0.5,
         "dbh_bias_m": 0.01,

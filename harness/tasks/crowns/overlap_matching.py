@@ -28,9 +28,13 @@ class _Overlaps:
         return np.asarray(self.shared.value / (both - self.shared.value))
 
 
-def match_points(prediction: Trees, reference: Trees, iou_above: float) -> Matching:
+def match_points(
+    prediction: Trees, reference: Trees, iou_above: float, kept: Bools | None = None
+) -> Matching:
+    """Points that are not ``kept`` are as good as absent, and so is a tree that has no others."""
     assert reference.tree_id is not None
-    scored = reference.tree_id != UNLABELLED
+    kept = np.ones(len(reference.tree_id), dtype=bool) if kept is None else kept
+    scored = kept & (reference.tree_id != UNLABELLED)
     every_found = row_of_point(prediction)
     true, found = row_of_point(reference)[scored], every_found[scored]
     true_count, found_count = len(reference.table), len(prediction.table)
@@ -42,7 +46,9 @@ def match_points(prediction: Trees, reference: Trees, iou_above: float) -> Match
     )
     candidates = np.flatnonzero(overlaps.iou > iou_above)
     taken = candidates[smallest_first(replace(overlaps.shared, value=-overlaps.iou).select(candidates))]
-    mostly_scored = 2 * overlaps.detection_size >= _sizes(every_found, found_count)
+    kept_size = _sizes(every_found[kept], found_count)
+    is_cut_away = (kept_size == 0) & (_sizes(every_found, found_count) > 0)
+    mostly_scored = (2 * overlaps.detection_size >= kept_size) & ~is_cut_away
     area = reference.surveyed_area
     references = inside(positions(reference), area) & (overlaps.reference_size > 0)
     return _matching(overlaps, taken, references, inside(positions(prediction), area) & mostly_scored)
@@ -87,6 +93,9 @@ def _matching(overlaps: _Overlaps, taken: Ints, references: Bools, detections: B
     detections[matches.detection] = references[matches.reference]
     best_iou = np.zeros(len(references))
     np.maximum.at(best_iou, shared.reference, overlaps.iou)
+    best = shared.select(overlaps.iou == best_iou[shared.reference])
+    best_detection = np.full(len(references), -1)
+    best_detection[best.reference] = best.detection
 
     of_reference = shared.value / overlaps.reference_size[shared.reference]
     of_detection = shared.value / overlaps.detection_size[shared.detection]
@@ -100,4 +109,5 @@ def _matching(overlaps: _Overlaps, taken: Ints, references: Bools, detections: B
         over_segmented=_sizes(pieces.reference, len(references)) > 1,
         under_segmented=_sizes(merged, len(references)) > 0,
         best_iou=best_iou,
+        best_detection=best_detection,
     )

@@ -8,19 +8,22 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
-from ....datasets import InputError, PointCloud, Result, Sample, Trees
+from ....datasets import Frame, InputError, PointCloud, Result, Sample, Trees
 from ....datasets.formats.exports.laz import write_scan
-from ....datasets.formats.exports.trees import write_crown_polygons, write_tree_table
+from ....datasets.formats.exports.trees import source_tree_table, write_crown_polygons, write_tree_table
 from ....datasets.formats.reading import Scan
 from ....datasets.types.results import UNLABELLED
 from ....datasets.types.tree_tables import trees_from_points
 from ...console import warn
 from ..task import Task, with_suffix
+from .match_table import match_table
 from .overlap_matching import match_boxes, match_points
+from .point_heights import point_heights_m
 from .stem_matching import StemRule, chance_counts, match_stems
 from .tree_counts import Matching, heights_m, positions, tree_counts, tree_metrics
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
     from ..layers import Panels
@@ -32,7 +35,10 @@ _MEASURES = ("height_m", "crown_area_m2")
 
 @dataclass(frozen=True, kw_only=True)
 class Crowns(Task):
-    """Each protocol has thresholds of its own, whose defaults are those of the benchmark that it comes from."""
+    """Each protocol has thresholds of its own, whose defaults are those of the benchmark that it comes from.
+
+    ``ignore_below_m`` leaves the points under that height out of the point IoU, in reference and prediction alike.
+    """
 
     result_type = Trees
     subject = "plot"
@@ -47,10 +53,12 @@ class Crowns(Task):
     stem_distance_m: PositiveFloat = 2.0
     stem_base_distance_m: PositiveFloat = 2.1
     stem_height_share: NonNegativeFloat = 0.14
+    ignore_below_m: PositiveFloat | None = None
 
     def protocol(self, reference: Result) -> str:
+        cut = "" if self.ignore_below_m is None else f", points from {self.ignore_below_m:g} m up"
         return {
-            "point_iou": f"point IoU > {self.point_iou_above:g}",
+            "point_iou": f"point IoU > {self.point_iou_above:g}{cut}",
             "box_iou": f"box IoU > {self.box_iou_above:g}",
             "stem_distance": f"stem distance < {self.stem_distance_m:g} m",
             "stem_distance_height": (
@@ -59,15 +67,20 @@ class Crowns(Task):
         }[self._matching_for(reference)]
 
     def count(self, prediction: Trees | None, sample: Sample) -> dict[str, float]:
-        reference, cloud = _as_trees(sample.reference), sample.cloud
-        if prediction is None:
-            prediction = trees_from_points(cloud.xyz, None, np.zeros(len(cloud), dtype=np.int32))
-        counts = tree_counts(self._match(prediction, reference, cloud), prediction, reference)
+        reference, cloud = as_trees(sample.reference), sample.cloud
+        prediction = or_no_trees(prediction, cloud)
+        counts = tree_counts(self.match(prediction, reference, cloud), prediction, reference)
         rule = self._stem_rule(reference)
         return counts | (chance_counts(prediction, reference, rule, cloud.xyz[:, :2]) if rule else {})
 
     def metrics(self, counts: Mapping[str, float]) -> dict[str, float]:
         return tree_metrics(counts)
+
+    def match_table(self, result: Trees | None, sample: Sample) -> "pd.DataFrame":
+        reference, cloud = as_trees(sample.reference), sample.cloud
+        prediction = or_no_trees(result, cloud)
+        matching = self.match(prediction, reference, cloud)
+        return match_table(matching, prediction, reference, cloud.frame, failed=result is None)
 
     def check(self, result: object, point_count: int) -> None:
         super().check(result, point_count)
@@ -80,14 +93,14 @@ class Crowns(Task):
         result = _with_outlines(result, cloud)
         if reference is None:
             return draw_crowns(cloud, result, title)
-        matching = self._match(result, reference, cloud)
+        matching = self.match(result, reference, cloud)
         as_boxes = self._matching_for(reference) == "box_iou"
         return draw_crown_errors(cloud, result, reference, matching, title, as_boxes=as_boxes)
 
     def view(self, cloud: PointCloud, result: Trees, reference: Trees) -> "Panels":
         from ..layers import tree_panels
 
-        return tree_panels(cloud, result, reference, self._match(result, reference, cloud))
+        return tree_panels(cloud, result, reference, self.match(result, reference, cloud))
 
     def export(self, scan: Scan, result: Trees, stem: Path) -> list[Path]:
         if result.table.empty:
@@ -104,11 +117,16 @@ class Crowns(Task):
             written.append(crowns_path)
         return written
 
+    def tables(self, result: Trees, frame: Frame) -> dict[str, "pd.DataFrame"]:
+        return {"trees": source_tree_table(result, frame, _MEASURES)}
+
     def describe(self, result: Trees) -> str:
         return "1 tree" if len(result.table) == 1 else f"{len(result.table):,} trees"
 
     def _matching_for(self, reference: Result) -> str:
-        trees = _as_trees(reference)
+        trees = as_trees(reference)
+        if not np.isfinite(positions(trees)).all():
+            raise InputError("A reference tree has no position. For one stem per cloud, use task=inventory.")
         possible = {
             "point_iou": trees.tree_id is not None,
             "box_iou": trees.outlines is not None,
@@ -133,7 +151,7 @@ class Crowns(Task):
             ),
         }.get(self._matching_for(reference))
 
-    def _match(self, prediction: Trees, reference: Trees, cloud: PointCloud) -> Matching:
+    def match(self, prediction: Trees, reference: Trees, cloud: PointCloud) -> Matching:
         if rule := self._stem_rule(reference):
             if len(prediction.table) and np.isnan(rule.places(prediction)[:, 2]).all():
                 raise InputError("The result has no height_m. Give it, or use task.matching=stem_distance.")
@@ -143,7 +161,9 @@ class Crowns(Task):
                 raise InputError(
                     "The result has no tree_id per point. Give it, or use another task.matching."
                 )
-            return match_points(prediction, reference, self.point_iou_above)
+            cut_m = self.ignore_below_m
+            kept = None if cut_m is None else point_heights_m(cloud, reference) >= cut_m
+            return match_points(prediction, reference, self.point_iou_above, kept)
         prediction = _with_outlines(prediction, cloud)
         if prediction.outlines is None:
             raise InputError(
@@ -159,7 +179,12 @@ def check_trees(result: Trees) -> None:
         raise InputError("predict gave a tree no position; give each a finite x and y.")
 
 
-def _as_trees(reference: Result) -> Trees:
+def or_no_trees(prediction: Trees | None, cloud: PointCloud) -> Trees:
+    """A failed prediction counts as one that found nothing."""
+    return prediction or trees_from_points(cloud.xyz, None, np.zeros(len(cloud), dtype=np.int32))
+
+
+def as_trees(reference: Result) -> Trees:
     if not isinstance(reference, Trees):
         raise InputError(f"The reference is a {type(reference).__name__}; this task needs Trees.")
     return reference
@@ -172,4 +197,8 @@ def _with_outlines(trees: Trees, cloud: PointCloud) -> Trees:
     hulls = trees_from_points(cloud.xyz, None, trees.tree_id, renumber=False)
     outline_of = dict(zip(hulls.table["tree_id"], hulls.outlines or (), strict=True))
     rows = zip(trees.table["tree_id"], positions(trees), strict=True)
-    return replace(trees, outlines=tuple(outline_of.get(tree, xy[None]) for tree, xy in rows))
+    outlines = tuple(outline_of.get(tree, xy[None]) for tree, xy in rows)
+    if "crown_area_m2" in trees.table:
+        return replace(trees, outlines=outlines)
+    areas_m2 = trees.table["tree_id"].map(hulls.table.set_index("tree_id")["crown_area_m2"])
+    return replace(trees, table=trees.table.assign(crown_area_m2=areas_m2), outlines=outlines)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....datasets import Trees
-from ....datasets.arrays import Bools, Floats
+from ....datasets.arrays import Bools, Floats, Ints
 from ..matching import Pairs
 from ..ratios import ratio
 
@@ -31,6 +31,7 @@ class Matching:
     Attributes:
         matches: Among the scored trees only.
         best_iou: Of each reference tree, where the protocol has overlaps. Then a match's value is its IoU.
+        best_detection: The row that gives ``best_iou``, or -1.
     """
 
     matches: Pairs
@@ -39,6 +40,7 @@ class Matching:
     over_segmented: Bools
     under_segmented: Bools
     best_iou: Floats | None = None
+    best_detection: Ints | None = None
 
 
 def positions(trees: Trees) -> Floats:
@@ -57,15 +59,41 @@ def inside(xy: Floats, area: Floats | None) -> Bools:
     return np.asarray(shapely.intersects_xy(shapely.Polygon(area).buffer(_EDGE_TOLERANCE_M), *xy.T))
 
 
+def detection_counts(matching: Matching) -> dict[str, float]:
+    counts = {
+        "references": matching.scored_references.sum(),
+        "detections": matching.scored_detections.sum(),
+        "matches": len(matching.matches),
+    }
+    return {name: float(count) for name, count in counts.items()}
+
+
+def overlap_counts(matching: Matching) -> dict[str, float]:
+    """Empty for a protocol without overlaps."""
+    if matching.best_iou is None:
+        return {}
+    return {
+        "overlap_references": float(matching.scored_references.sum()),
+        "overlap_detections": float(matching.scored_detections.sum()),
+        "best_iou": float(matching.best_iou[matching.scored_references].sum()),
+        "matched_iou": float(matching.matches.value.sum()),
+    }
+
+
+def overlap_metrics(n: Mapping[str, float]) -> dict[str, float]:
+    return {
+        "coverage": ratio(n["best_iou"], n["overlap_references"]),
+        "panoptic_quality": ratio(2 * n["matched_iou"], n["overlap_references"] + n["overlap_detections"]),
+    }
+
+
 def tree_counts(matching: Matching, prediction: Trees, reference: Trees) -> dict[str, float]:
     matches, scored = matching.matches, matching.scored_references
     true_m = heights_m(reference)
     errors_m = heights_m(prediction)[matches.detection] - true_m[matches.reference]
     errors_m = errors_m[np.isfinite(errors_m)]
     counts = {
-        "references": scored.sum(),
-        "detections": matching.scored_detections.sum(),
-        "matches": len(matches),
+        **detection_counts(matching),
         "over_segmented": matching.over_segmented[scored].sum(),
         "under_segmented": matching.under_segmented[scored].sum(),
         "height_pairs": len(errors_m),
@@ -76,14 +104,7 @@ def tree_counts(matching: Matching, prediction: Trees, reference: Trees) -> dict
         in_class = scored & (true_m >= low_m) & (true_m < high_m)
         counts[f"references_{name}"] = in_class.sum()
         counts[f"matches_{name}"] = in_class[matches.reference].sum()
-    if matching.best_iou is not None:
-        counts |= {
-            "overlap_references": counts["references"],
-            "overlap_detections": counts["detections"],
-            "best_iou": matching.best_iou[scored].sum(),
-            "matched_iou": matches.value.sum(),
-        }
-    return {name: float(count) for name, count in counts.items()}
+    return {name: float(count) for name, count in counts.items()} | overlap_counts(matching)
 
 
 def tree_metrics(counts: Mapping[str, float]) -> dict[str, float]:
@@ -92,8 +113,7 @@ def tree_metrics(counts: Mapping[str, float]) -> dict[str, float]:
         "f1": ratio(2 * n["matches"], n["references"] + n["detections"]),
         "recall": ratio(n["matches"], n["references"]),
         "precision": ratio(n["matches"], n["detections"]),
-        "coverage": ratio(n["best_iou"], n["overlap_references"]),
-        "panoptic_quality": ratio(2 * n["matched_iou"], n["overlap_references"] + n["overlap_detections"]),
+        **overlap_metrics(n),
         "chance_f1": ratio(2 * n["chance_matches"], n["chance_references"] + n["chance_detections"]),
         "over_segmented": n["over_segmented"],
         "under_segmented": n["under_segmented"],

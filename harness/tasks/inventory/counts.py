@@ -8,9 +8,16 @@ import numpy as np
 
 from ....datasets import Terrain, Trees
 from ....datasets.arrays import Bools, Floats
-from ..crowns.tree_counts import inside, positions
+from ..crowns.tree_counts import (
+    Matching,
+    detection_counts,
+    inside,
+    overlap_counts,
+    overlap_metrics,
+    positions,
+)
 from ..ratios import ratio
-from .stem_pairs import StemPairing, is_unplaced
+from .stem_pairs import has_feet, is_unplaced
 
 _M2_PER_HECTARE = 10_000
 # Sums of squares leave rounding noise where all reference values are equal.
@@ -28,15 +35,12 @@ def is_good(trees: Trees) -> Bools:
 
 
 def inventory_counts(
-    pairing: StemPairing, prediction: Trees, reference: Trees, cloud_xy: Floats
+    pairing: Matching, prediction: Trees, reference: Trees, cloud_xy: Floats
 ) -> dict[str, float]:
     matches = pairing.matches
-    counts: dict[str, float] = {
-        "references": int(pairing.scored_references.sum()),
-        "detections": int(pairing.scored_detections.sum()),
-        "matches": len(matches),
-    }
-    for name in ("dbh", "height"):
+    counts = detection_counts(pairing) | overlap_counts(pairing)
+    # The height and position of a crown are those of its top, and do not compare with a stem's.
+    for name in ("dbh", "height") if has_feet(reference) else ():
         true_m = measures_m(reference, name)[matches.reference]
         found_m = measures_m(prediction, name)[matches.detection]
         counts |= _error_counts(name, found_m, true_m)
@@ -45,7 +49,8 @@ def inventory_counts(
             counts |= _error_counts("good_dbh", vouched_m, true_m)
     if not is_unplaced(reference):
         area = _footprint(cloud_xy) if reference.surveyed_area is None else reference.surveyed_area
-        counts |= _position_counts(pairing, prediction, reference)
+        if has_feet(reference):
+            counts |= _position_counts(pairing, prediction, reference)
         if area is not None:
             counts |= _stand_counts(pairing, prediction, reference, area)
             counts |= _terrain_counts(prediction.terrain, reference.terrain, area)
@@ -59,6 +64,7 @@ def inventory_metrics(counts: Mapping[str, float]) -> dict[str, float]:
         "f1": ratio(2 * n["matches"], n["references"] + n["detections"]),
         "completeness": ratio(n["matches"], n["references"]),
         "correctness": ratio(n["matches"], n["detections"]),
+        **overlap_metrics(n),
         **_error_metrics("dbh", n),
         "good_dbh_share": _error_metrics("good_dbh", n)["good_dbh_share"],
         "good_dbh_rmse_m": _error_metrics("good_dbh", n)["good_dbh_rmse_m"],
@@ -107,7 +113,7 @@ def _error_metrics(name: str, n: Mapping[str, float]) -> dict[str, float]:
     }
 
 
-def _position_counts(pairing: StemPairing, prediction: Trees, reference: Trees) -> dict[str, float]:
+def _position_counts(pairing: Matching, prediction: Trees, reference: Trees) -> dict[str, float]:
     from scipy.spatial import KDTree
 
     true = positions(reference)[pairing.matches.reference]
@@ -125,9 +131,7 @@ def _position_counts(pairing: StemPairing, prediction: Trees, reference: Trees) 
     }
 
 
-def _stand_counts(
-    pairing: StemPairing, prediction: Trees, reference: Trees, area: Floats
-) -> dict[str, float]:
+def _stand_counts(pairing: Matching, prediction: Trees, reference: Trees, area: Floats) -> dict[str, float]:
     import shapely
 
     hectares = shapely.Polygon(area).area / _M2_PER_HECTARE

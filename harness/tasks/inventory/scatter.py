@@ -9,6 +9,8 @@ from matplotlib.figure import Figure
 from ..canvas import new_figure
 from .stem_map import FLAGGED, GOOD
 
+_MARKER_OF_LOSS = {"merged": "s", "split": "^", "poor_overlap": "v"}
+
 
 def draw_scatter(pairs: pd.DataFrame, summary: Mapping[str, float], title: str) -> Figure:
     """``pairs`` has a row per match. A panel with nothing to compare is left out."""
@@ -33,6 +35,23 @@ def draw_scatter(pairs: pd.DataFrame, summary: Mapping[str, float], title: str) 
         panels[-1].set_title(f"position: RMSE {100 * pooled['position_rmse_m']:.1f} cm", fontsize=9)
         panels[-1].grid(linewidth=0.4)
     panels[0].legend(frameon=False, fontsize=8)
+    return figure
+
+
+def draw_overlaps(trees: pd.DataFrame, summary: Mapping[str, float], title: str) -> Figure:
+    """``trees`` is a match table: each reference tree's IoU against its size."""
+    figure = new_figure(
+        f"{title}\nF {summary['pooled_f1']:.3f}, coverage {summary['pooled_coverage']:.3f}", 7, 5.8
+    )
+    axes = figure.subplots()
+    size, label = ("points", "points") if trees["points"].notna().any() else ("crown_area_m2", "area (m²)")
+    for outcome, alike in trees[trees["outcome"] != "not_scored"].groupby("outcome"):
+        colour, marker = (GOOD, "o") if outcome == "matched" else (FLAGGED, _MARKER_OF_LOSS.get(outcome, "x"))
+        words = f"{outcome.replace('_', ' ')} ({len(alike)})"
+        axes.plot(alike[size].astype(float), alike["iou"], marker, color=colour, markersize=5, label=words)
+    axes.set(xscale="log", ylim=(-0.03, 1.03), xlabel=f"{label} of the reference tree", ylabel="best IoU")
+    if axes.lines:
+        axes.legend(frameon=False, fontsize=8)
     return figure
 
 

@@ -10,10 +10,10 @@ from matplotlib.patches import Circle
 from ....datasets import PointCloud, Trees
 from ....datasets.arrays import Bools, Floats
 from ..canvas import drawn_points, marker_area, new_figure
-from ..crowns.tree_counts import positions
+from ..crowns.tree_counts import Matching, positions
 from ..point_labels.picture import FALSE, MISSED
 from .counts import is_good, measures_m
-from .stem_pairs import StemPairing, is_unplaced
+from .stem_pairs import is_unplaced
 
 GOOD, FLAGGED = "#009e73", "#cc79a7"
 _POINTS, _FOUND, _UNSCORED = "#777777", "#222222", "#bbbbbb"
@@ -22,7 +22,7 @@ _MOST_LABELS = 80
 
 
 def draw_stem_map(
-    cloud: PointCloud, result: Trees, reference: Trees | None, pairing: StemPairing | None, title: str
+    cloud: PointCloud, result: Trees, reference: Trees | None, pairing: Matching | None, title: str
 ) -> Figure:
     figure = new_figure(title, 13, 8.4)
     top, side = figure.subplots(1, 2, width_ratios=(3, 2))
@@ -108,6 +108,8 @@ def _draw_side(axes: Axes, cloud: PointCloud, trees: Trees) -> None:
         axes.add_collection(LineCollection(curves, colors=GOOD, linewidths=1))
     if "z" in trees.table:
         x, z = trees.table[["x", "z"]].to_numpy(dtype=float).T
-        axes.plot(x, z, "+", x, z + measures_m(trees, "height"), "v", color=_FOUND, markersize=4)
+        # A method that measures no stems places its trees at their tops.
+        foot_z = z if "dbh_m" in trees.table else z - measures_m(trees, "height")
+        axes.plot(x, foot_z, "+", x, foot_z + measures_m(trees, "height"), "v", color=_FOUND, markersize=4)
     axes.set(title="from the side: feet, stem curves, heights", xlabel="m")
     axes.set_aspect("equal", adjustable="datalim")

@@ -3,23 +3,29 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from pydantic import PositiveFloat
 
-from ....datasets import InputError, PointCloud, Result, Sample, Trees
+from ....datasets import Frame, InputError, PointCloud, Result, Sample, Trees
 from ....datasets.arrays import Floats
 from ....datasets.formats.exports.laz import write_scan
 from ....datasets.formats.exports.terrain import write_terrain
-from ....datasets.formats.exports.trees import write_stem_curves, write_tree_table
+from ....datasets.formats.exports.trees import (
+    source_stem_curves,
+    source_tree_table,
+    write_stem_curves,
+    write_tree_table,
+)
 from ....datasets.formats.reading import Scan
 from ...console import warn
-from ..crowns.task import check_trees
-from ..crowns.tree_counts import positions
+from ..crowns.match_table import match_table
+from ..crowns.task import Crowns, Iou, as_trees, check_trees, or_no_trees
+from ..crowns.tree_counts import Matching, positions
 from ..task import Task, with_suffix
 from .counts import inventory_counts, inventory_metrics, is_good, measures_m
-from .stem_pairs import StemPairing, is_unplaced, pair_by_distance, pair_with_central
+from .stem_pairs import at_lowest_points, has_feet, is_unplaced, pair_by_distance, pair_with_central
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +38,11 @@ _MEASURES = ("dbh_m", "height_m", "quality", "arc_covered", "residual_m", "slice
 
 @dataclass(frozen=True, kw_only=True)
 class Inventory(Task):
-    """A detection may match a reference stem whose foot is nearer than ``stem_distance_m`` on the map."""
+    """A detection may match a reference stem whose foot is nearer than ``stem_distance_m`` on the map.
+
+    A reference of tree ids or of crowns is matched by overlap instead. The other settings are then those of the
+    crowns task, and None takes its default.
+    """
 
     result_type = Trees
     input_fields = ("intensity", "ground", "noise")
@@ -44,6 +54,7 @@ class Inventory(Task):
         "pooled_f1",
         "pooled_correctness",
         "pooled_completeness",
+        "pooled_coverage",
         "pooled_dbh_rmse_m",
         "pooled_dbh_share",
         "pooled_height_rmse_m",
@@ -53,20 +64,32 @@ class Inventory(Task):
     tie_break = "pooled_dbh_rmse_m"
 
     stem_distance_m: PositiveFloat = 0.5
+    matching: Literal["auto", "stem_distance", "point_iou", "box_iou"] | None = None
+    point_iou_above: Iou | None = None
+    box_iou_above: Iou | None = None
+    ignore_below_m: PositiveFloat | None = None
 
     def protocol(self, reference: Result) -> str:
-        if is_unplaced(_as_reference(reference)):
+        trees = _as_reference(reference)
+        if by_overlap := self._by_overlap(trees):
+            return by_overlap.protocol(trees)
+        if is_unplaced(trees):
             return "one stem per cloud"
-        return f"stem distance < {self.stem_distance_m:g} m"
+        return f"stem distance < {self.stem_distance_m:g} m" + (
+            "" if has_feet(trees) else " from the lowest points"
+        )
 
     def count(self, prediction: Trees | None, sample: Sample) -> dict[str, float]:
-        import pandas as pd
-
-        reference, cloud = _as_reference(sample.reference), sample.cloud
-        if prediction is None:
-            prediction = Trees(pd.DataFrame(columns=["tree_id", "x", "y"]))
+        reference, cloud = self._placed(sample.reference, sample.cloud), sample.cloud
+        prediction = or_no_trees(prediction, cloud)
         pairing = self._pair(prediction, reference, cloud)
         return inventory_counts(pairing, prediction, reference, cloud.xyz[:, :2])
+
+    def match_table(self, result: Trees | None, sample: Sample) -> "pd.DataFrame":
+        reference, cloud = self._placed(sample.reference, sample.cloud), sample.cloud
+        prediction = or_no_trees(result, cloud)
+        pairing = self._pair(prediction, reference, cloud)
+        return match_table(pairing, prediction, reference, cloud.frame, failed=result is None)
 
     def metrics(self, counts: Mapping[str, float]) -> dict[str, float]:
         return inventory_metrics(counts)
@@ -84,13 +107,19 @@ class Inventory(Task):
     def draw(self, cloud: PointCloud, result: Trees, reference: Trees | None, title: str) -> "Figure":
         from .stem_map import draw_stem_map
 
-        pairing = None if reference is None else self._pair(result, reference, cloud)
-        return draw_stem_map(cloud, result, reference, pairing, title)
+        if reference is None:
+            return draw_stem_map(cloud, result, None, None, title)
+        if by_overlap := self._by_overlap(reference):
+            return by_overlap.draw(cloud, result, reference, title)
+        reference = self._placed(reference, cloud)
+        return draw_stem_map(cloud, result, reference, self._pair(result, reference, cloud), title)
 
     def overview_rows(self, result: Trees, sample: Sample) -> "pd.DataFrame":
         import pandas as pd
 
-        reference = _as_reference(sample.reference)
+        reference = self._placed(sample.reference, sample.cloud)
+        if self._by_overlap(reference):
+            return self.match_table(result, sample)
         matches = self._pair(result, reference, sample.cloud).matches
         columns: dict[str, Floats] = {}
         for name in ("dbh", "height"):
@@ -105,14 +134,17 @@ class Inventory(Task):
     ) -> "Figure":
         import pandas as pd
 
-        from .scatter import draw_scatter
+        from .scatter import draw_overlaps, draw_scatter
 
-        return draw_scatter(pd.concat(rows), summary, title)
+        trees = pd.concat(rows)
+        return (draw_overlaps if "iou" in trees else draw_scatter)(trees, summary, title)
 
     def view(self, cloud: PointCloud, result: Trees, reference: Trees) -> "Panels":
         from ..layers import tree_panels
 
-        return tree_panels(cloud, result, reference, self._pair(result, reference, cloud))
+        reference = self._placed(reference, cloud)
+        pairing = self._pair(result, reference, cloud)
+        return tree_panels(cloud, result, reference, pairing, are_stems=not self._by_overlap(reference))
 
     def export(self, scan: Scan, result: Trees, stem: Path) -> list[Path]:
         if result.table.empty:
@@ -137,20 +169,48 @@ class Inventory(Task):
                 warn(f"{path} is from an earlier run: this result has no such part.")
         return [path for path, part in parts.items() if part is not None]
 
+    def tables(self, result: Trees, frame: Frame) -> dict[str, "pd.DataFrame"]:
+        tables = {"trees": source_tree_table(result, frame, _MEASURES)}
+        if result.stem_curves is not None:
+            tables["stem_curves"] = source_stem_curves(result.stem_curves, frame)
+        return tables
+
     def describe(self, result: Trees) -> str:
         count, measured = len(result.table), np.isfinite(measures_m(result, "dbh")).sum()
         stems = "1 stem" if count == 1 else f"{count:,} stems"
         return f"{stems}, {measured:,} with a DBH, {(~is_good(result)).sum():,} flagged"
 
-    def _pair(self, prediction: Trees, reference: Trees, cloud: PointCloud) -> StemPairing:
+    def _by_overlap(self, reference: Trees) -> Crowns | None:
+        """The task that matches this reference, unless it is matched by its stems."""
+        if self.matching == "stem_distance" and not has_feet(reference) and reference.tree_id is None:
+            raise InputError("A reference of crowns has no stems. Use task.matching=box_iou.")
+        if self.matching == "stem_distance" or (self.matching in (None, "auto") and has_feet(reference)):
+            return None
+        defaults = Crowns()
+        return Crowns(
+            matching=self.matching or "auto",
+            point_iou_above=defaults.point_iou_above
+            if self.point_iou_above is None
+            else self.point_iou_above,
+            box_iou_above=defaults.box_iou_above if self.box_iou_above is None else self.box_iou_above,
+            ignore_below_m=self.ignore_below_m,
+        )
+
+    def _placed(self, reference: Result, cloud: PointCloud) -> Trees:
+        """The reference, with the positions by which it is matched."""
+        trees = _as_reference(reference)
+        return trees if self._by_overlap(trees) or has_feet(trees) else at_lowest_points(trees, cloud.xyz)
+
+    def _pair(self, prediction: Trees, reference: Trees, cloud: PointCloud) -> Matching:
+        if by_overlap := self._by_overlap(reference):
+            return by_overlap.match(prediction, reference, cloud)
         if is_unplaced(reference):
             return pair_with_central(prediction, cloud.xyz[:, :2])
         return pair_by_distance(prediction, reference, self.stem_distance_m)
 
 
 def _as_reference(reference: Result) -> Trees:
-    if not isinstance(reference, Trees):
-        raise InputError(f"The reference is a {type(reference).__name__}; this task needs Trees.")
+    reference = as_trees(reference)
     if not is_unplaced(reference) and not np.isfinite(positions(reference)).all():
         raise InputError(
             "A reference tree has no position. Give each one, unless it is its cloud's only tree."

@@ -8,8 +8,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from pydantic import PositiveFloat
 
-from ....datasets import InputError, PointCloud, Result, Sample, Skeleton
-from ....datasets.formats.exports.skeleton import write_branch_table, write_edge_ply, write_node_table
+from ....datasets import Frame, InputError, PointCloud, Result, Sample, Skeleton
+from ....datasets.formats.exports.skeleton import (
+    source_branch_table,
+    source_node_table,
+    write_branch_table,
+    write_edge_ply,
+    write_node_table,
+)
 from ....datasets.formats.reading import Scan
 from ....datasets.types.branches import branches_of
 from ..ratios import ratio
@@ -18,6 +24,7 @@ from .branch_matching import branch_counts, branch_metrics
 from .centrelines import centreline_counts, centreline_metrics
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
     from ..layers import Panels
@@ -82,6 +89,9 @@ class Skeletons(Task):
         for write, path in zip((write_node_table, write_branch_table, write_edge_ply), paths, strict=True):
             write(path, result, scan.cloud.frame)
         return paths
+
+    def tables(self, result: Skeleton, frame: Frame) -> dict[str, "pd.DataFrame"]:
+        return {"skeleton": source_node_table(result, frame), "branches": source_branch_table(result, frame)}
 
     def describe(self, result: Skeleton) -> str:
         branches = branches_of(result)
