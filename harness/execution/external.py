@@ -1,5 +1,6 @@
 """The method that runs another program on each cloud."""
 
+import os
 import re
 import shlex
 import subprocess
@@ -7,7 +8,7 @@ import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -18,12 +19,13 @@ from ...datasets.other_tools.result_format import ResultFormat
 from ...datasets.types.las_classes import CLASSES_OF_FLAG
 from ...datasets.types.results import UNLABELLED
 from ...methods import Method
+from .program_logs import end_of, ending
 
 # Every cloud has this name, since a sample's own may give its answer away.
 _NAME = "cloud"
 _OUTPUT_SUFFIX_OF_TASK = {"inventory": ".trees.csv", "skeleton": ".skeleton.csv"}
 _UNCLASSIFIED = 1
-_QUOTED_BYTES = 2000
+_WINDOWS_PATH = re.compile(r"""(?:^|[\s"'=])(?:[A-Za-z]:|\\\\[\w.?-]+)\\""")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +44,8 @@ class External(Method):
             ``.skeleton.csv`` for a skeleton.
         format: How the result differs from what ``predict`` writes, as for ``score``.
     """
+
+    runs_outside: ClassVar[bool] = True
 
     command: Annotated[tuple[str, ...], Field(min_length=1)]
     task: str
@@ -86,9 +90,21 @@ class External(Method):
         ]
 
 
+def split_command(line: str, *, windows: bool = os.name == "nt") -> list[str]:
+    """As a POSIX shell splits it, except that the backslashes of a path, and an apostrophe in a Windows path, stay."""
+    backslash, apostrophe = "\0", "\1"  # stand-ins, to which shlex gives no meaning
+    if windows or _WINDOWS_PATH.search(line):
+        # One still escapes a quote inside a word, as in a quoted script. A quoted folder may end in one.
+        line = re.sub(r'\\(?!"\S)', backslash, line)
+        line = re.sub(r"(?<=\w)'(?=\w)", apostrophe, line)
+    else:
+        line = re.sub(r"(\\\\)|\\(?=\w)", lambda match: match[1] or backslash, line)
+    return [word.replace(backslash, "\\").replace(apostrophe, "'") for word in shlex.split(line)]
+
+
 def _words(command: object) -> object:
     try:
-        words = shlex.split(command) if isinstance(command, str) else command
+        words = split_command(command) if isinstance(command, str) else command
     except ValueError as error:
         raise ConfigError(f"Cannot split method.command: {error}. Close the quote, or give a list.") from None
     return [_word(each) for each in words] if isinstance(words, list | tuple) else words
@@ -97,7 +113,7 @@ def _words(command: object) -> object:
 def _word(word: object) -> object:
     if isinstance(word, Mapping) and list(word.values()) == [None]:  # what YAML makes of a bare {input}
         return f"{{{next(iter(word))}}}"
-    if isinstance(word, Path) or str(word).startswith("~/"):
+    if isinstance(word, Path) or str(word).startswith(("~/", f"~{os.sep}")):
         return str(Path(str(word)).expanduser())
     return word
 
@@ -123,22 +139,14 @@ def _write_input(path: Path, cloud: PointCloud) -> None:
 
 def _execute(words: list[str], scratch: Path) -> str:
     """Returns the end of what the command said. That goes to files, since a tool may say any amount."""
-    logs = [scratch / "stderr", scratch / "stdout"]
-    with logs[0].open("wb") as stderr, logs[1].open("wb") as stdout:
+    with (scratch / "stderr").open("w+b") as stderr, (scratch / "stdout").open("w+b") as stdout:
         try:
             status = subprocess.call(words, stdin=subprocess.DEVNULL, stdout=stdout, stderr=stderr)
         except OSError as error:
             raise ConfigError(
                 f"Cannot start '{words[0]}': {error.strerror}. Install it, or give its full path in method.command."
             ) from error
-    said = next(filter(None, map(_end_of, logs)), "")
+        said = end_of(stderr) or end_of(stdout)
     if status:
-        ending = f"was ended by signal {-status}" if status < 0 else f"ended with status {status}"
-        raise InputError(f"{words[0]} {ending}. {said}".strip())
+        raise InputError(f"{words[0]} {ending(status)}. {said}".strip())
     return said
-
-
-def _end_of(log: Path) -> str:
-    with log.open("rb") as file:
-        file.seek(max(0, log.stat().st_size - _QUOTED_BYTES))
-        return file.read().decode(errors="replace").strip()

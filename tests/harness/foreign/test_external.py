@@ -8,6 +8,7 @@ import pytest
 
 from treebench.datasets import ConfigError, Frame, InputError, PointCloud, ReadOptions
 from treebench.harness import External, load_run
+from treebench.harness.execution.external import split_command
 
 DATA = ["dataset.root=trees", "dataset.label_column=4", "dataset.labels={wood:1,leaf:2}"]
 QUICK = ["baselines=false", "pictures=0", "tracking.enabled=false"]
@@ -103,3 +104,32 @@ def test_a_cloud_over_the_default_limit_is_read_back(monkeypatch, tmp_path):
 def test_a_useless_command_says_what_is_wrong(command, error, message):
     with pytest.raises(error, match=message):
         External(command=command, task="leaf_wood").predict(CLOUD)
+
+
+@pytest.mark.parametrize("windows", [True, False])
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        (r"C:\Tools\seg.exe {input}", [r"C:\Tools\seg.exe", "{input}"]),
+        (
+            r'"C:\Program Files\seg.exe" -o "D:\my out\" x',
+            [r"C:\Program Files\seg.exe", "-o", "D:\\my out\\", "x"],
+        ),
+        (r"'C:\My tools\seg.exe' --in=D:\scans\ x", [r"C:\My tools\seg.exe", "--in=D:\\scans\\", "x"]),
+        (r"\\server\share\seg.exe C:\Users\O'Neil\(1)", [r"\\server\share\seg.exe", r"C:\Users\O'Neil\(1)"]),
+        (r".\tools\seg.exe {output_dir}\trees.csv", [r".\tools\seg.exe", r"{output_dir}\trees.csv"]),
+        (r"""C:\R\R.exe -e "f(\"{input}\", 'a b')" """, [r"C:\R\R.exe", "-e", """f("{input}", 'a b')"""]),
+    ],
+)
+def test_a_windows_path_keeps_its_backslashes(line, words, windows):
+    assert split_command(line, windows=windows) == words
+
+
+def test_a_backslash_still_escapes_in_a_posix_line():
+    assert split_command(r"my\ tool \(1\) a\\b 'c\d'", windows=False) == ["my tool", "(1)", r"a\b", r"c\d"]
+
+
+@pytest.mark.parametrize("command", [r"C:\Tools\new\seg.exe {input}", r"[C:\Tools\new\seg.exe,{input}]"])
+def test_a_windows_path_passes_the_command_line_whole(treebench, command):
+    treebench("run", *DATA, *TEXT, f"method.command={command}", *QUICK, "executor=serial")
+    assert r"Cannot start 'C:\Tools\new\seg.exe'" in only_run().samples["error"][0]
