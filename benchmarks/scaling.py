@@ -25,6 +25,7 @@ import numpy as np
 import psutil
 
 from treebench import datasets
+from treebench.harness.commands.install import peer_names
 from treebench.harness.config.catalog import config_names, shipped_config
 from treebench.harness.core.measuring import measured
 
@@ -162,7 +163,8 @@ def check(name, task, folder, first_run):
 
 def main():
     tasks_of = {name: shipped_config("method", name)["tasks"] for name in config_names("method")}
-    del tasks_of["external"]
+    for name in ("external", *peer_names()):
+        del tasks_of[name]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("methods", nargs="*", help="all by default")
     parser.add_argument("--size", type=float, default=1, help="multiplies the points of both clouds")

@@ -1,0 +1,1 @@
+"""Other people's tools as methods. Each runs in an environment and a process of its own."""
