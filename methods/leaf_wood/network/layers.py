@@ -1,8 +1,7 @@
 """The network, and its use on a whole cloud."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import torch
@@ -10,8 +9,7 @@ from torch import Tensor, nn
 
 from ....datasets import InputError
 from ....datasets.arrays import Array, Bools
-from ...geometry.devices import backend_for, gpu_count
-from ...geometry.torch_backend import forgo_threads_if_forked
+from ...geometry.torch_backend.running import one_thread, torch_device
 from .edges import EDGE_FEATURES, VOXELS_IN_SPACINGS, Scale
 
 _VOXELS_AT_ONCE = 4096
@@ -63,25 +61,6 @@ def stored_network(weights: Mapping[str, Array]) -> Network:
     except (KeyError, RuntimeError, TypeError) as error:
         raise InputError(f"The model's weights do not fit the network ({error}). Train it again.") from error
     return network
-
-
-def torch_device(device: str) -> torch.device:
-    backend_for(device)  # refuses a wrong name
-    forgo_threads_if_forked()
-    if device == "auto":
-        return torch.device("cuda" if gpu_count() else "cpu")
-    return torch.device(device.removeprefix("torch:"))
-
-
-@contextmanager
-def one_thread() -> Iterator[None]:
-    """The order of torch's sums, and so their rounding, depends on the number of threads."""
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)
-    try:
-        yield
-    finally:
-        torch.set_num_threads(threads)
 
 
 def is_wood(weights: Mapping[str, Array], scales: Sequence[Scale], device: str) -> Bools:

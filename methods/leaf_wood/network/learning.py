@@ -10,8 +10,9 @@ from torch.utils.data import BatchSampler, DataLoader, RandomSampler, TensorData
 
 from ....datasets.arrays import Array
 from ...epoch import Epoch
+from ...geometry.torch_backend.running import one_thread, torch_device
 from .examples import Examples
-from .layers import new_network, one_thread, stored_network, torch_device
+from .layers import new_network, stored_network
 
 _BATCH_POINTS = 256
 
