@@ -3,10 +3,11 @@
 import re
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from ...datasets import InputError
 from ...methods.model import Model, read_model
-from .tracking import Tracking, quieten_mlflow, sqlite_path, store_uri, without_password
+from .tracking import Tracking, quieten_mlflow, sqlite_path, store_uri, uri_for_mlflow, without_password
 
 MODEL_FILE = "model.npz"
 
@@ -14,7 +15,7 @@ _URI = re.compile(r"[a-z][a-z0-9+-]+:/")  # two letters or more, unlike a Window
 
 
 def load_model(source: str | Path, *, tracking: Tracking | None = None) -> Model:
-    """Opens what ``train`` wrote: a file, its folder, or a URI such as ``runs:/ID/model.npz``.
+    """Opens what ``train`` wrote: a file, its folder, or a URI such as ``models:/NAME/latest``.
 
     A URI is looked up at ``tracking.uri``, by default in the store under ``results``.
     """
@@ -32,6 +33,8 @@ def open_model(source: str | Path | Model, store: str) -> Model:
 
 
 def _model_file(path: Path) -> Path:
+    if (path / "MLmodel").is_file():
+        return path / "data" / MODEL_FILE
     return path / MODEL_FILE if path.is_dir() else path
 
 
@@ -44,11 +47,41 @@ def _download(uri: str, store: str, folder: str) -> Path:
     from mlflow import MlflowClient
     from mlflow.artifacts import download_artifacts
 
+    address, location = uri_for_mlflow(store), uri
     try:
-        if registered := re.fullmatch(r"models:/([^/@]+)([/@])(.+)", uri):
-            client, (name, mark, version) = MlflowClient(store, store), registered.groups()
-            look_up = client.get_model_version if mark == "/" else client.get_model_version_by_alias
-            uri = str(look_up(name, version).source)
-        return Path(download_artifacts(uri, dst_path=folder, tracking_uri=store))
+        # MLflow itself would look these up in the process's global store.
+        while known := re.fullmatch(r"(runs|models):/+(.*?)/*", location):
+            look_up = _source_in_run if known[1] == "runs" else _source_of_model
+            location = look_up(known[2], MlflowClient(address, address))
+        return Path(download_artifacts(location, dst_path=folder, tracking_uri=address))
     except Exception as error:
         raise InputError(f"Cannot fetch {uri} from {without_password(store)}: {error}\n{advice}") from error
+
+
+def _source_in_run(run_and_path: str, client: Any) -> str:
+    """Where ``ID/PATH`` points to: the run's logged model of that name, or else its file."""
+    run_id, _, path = run_and_path.partition("/")
+    run = client.get_run(run_id)
+    logged = (
+        client.get_logged_model(each.model_id) for each in (run.outputs.model_outputs if run.outputs else ())
+    )
+    named = (str(model.artifact_location) for model in logged if model.name == path)
+    return next(named, f"{run.info.artifact_uri}/{path or MODEL_FILE}")
+
+
+def _source_of_model(model: str, client: Any) -> str:
+    """Where ``ID``, ``NAME@ALIAS``, ``NAME/VERSION``, ``NAME/STAGE`` or ``NAME/latest`` points to."""
+    name, _, version = model.partition("/")
+    if not version:
+        if "@" in name:
+            return str(client.get_model_version_by_alias(*name.rsplit("@", 1)).source)
+        return str(client.get_logged_model(name).artifact_location)
+    if version.isdigit():
+        return str(client.get_model_version(name, version).source)
+    latest_of_each_stage = client.get_registered_model(name).latest_versions or []
+    found = [
+        each for each in latest_of_each_stage if version.lower() in ("latest", each.current_stage.lower())
+    ]
+    if not found:
+        raise InputError(f"'{name}' has no version '{version}'.")
+    return str(max(found, key=lambda each: int(each.version)).source)

@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 from sklearn import metrics
 
-from treebench.datasets import InputError
+from treebench.datasets import ConfigError, InputError, SimulatedSkeletons
 from treebench.harness import Tracking, load_model, load_run, train
+from treebench.harness.commands.train.choosing import build_learner
 from treebench.harness.commands.train.segment_classifier import class_scores
 from treebench.methods.crowns import Li2021
 
@@ -19,7 +20,7 @@ def segments():
     """Three plots, mostly `over`; the first feature alone tells the state."""
     random = np.random.default_rng(0)
     state = np.tile([0] * 30 + [1] * 10 + [2] * 10, 3)
-    table = pd.DataFrame(random.random((150, 9)), columns=Li2021._features)
+    table = pd.DataFrame(random.random((150, 9)), columns=Li2021.segment_features)
     table.iloc[:, 0] += 10 * state
     return table.assign(
         state=np.array(["over", "correct", "under"])[state], group=np.repeat(["a", "b", "c"], 50)
@@ -42,7 +43,7 @@ def test_a_users_table_is_validated_beside_the_majority(segments, tmp_path):
     training = train_on(segments, tmp_path, sep=";", decimal=",")
     assert training.summary["balanced_accuracy"] == 1
     assert training.summary["baseline.majority.accuracy"] == 0.6
-    assert training.summary[f"importance.{Li2021._features[0]}"] > 0.5
+    assert training.summary[f"importance.{Li2021.segment_features[0]}"] > 0.5
     assert load_model(training.model_path).training_groups == ("a", "b", "c")
     assert len(list(training.model_path.parent.glob("pictures/*.png"))) == 3
 
@@ -65,6 +66,25 @@ def test_a_faulty_table_says_what_to_mend(segments, tmp_path, damage, message):
         train_on(damage(segments), tmp_path)
 
 
+def test_without_a_method_one_that_learns_is_picked_or_named(tmp_path):
+    assert build_learner({"trees": 3}, "stalk_leaf", seed=0, device="auto").config["trees"] == 3
+    assert build_learner(None, "leaf_wood", seed=0, device="auto").name == "path_forest"
+    with pytest.raises(ConfigError, match="method=li2021"):
+        build_learner("watershed", "crowns", seed=0, device="auto")
+    with pytest.raises(ConfigError, match="treebench tune"):
+        train(dataset=SimulatedSkeletons(count=1), output=tmp_path, tracking=OFF)
+
+
+def test_a_list_of_samples_trains_the_same_model_as_its_dataset(toy_trees, tmp_path):
+    listed, whole = (
+        load_model(
+            train(dataset=each, task="leaf_wood", method="forest", output=tmp_path, tracking=OFF).model_path
+        )
+        for each in (list(toy_trees), toy_trees)
+    )
+    assert (listed.digest, listed.details["task"]) == (whole.digest, "leaf_wood")
+
+
 def test_a_model_serves_by_path_and_uri_and_remembers_its_groups(treebench, labelled_folder):
     from mlflow import MlflowClient
 
@@ -74,8 +94,8 @@ def test_a_model_serves_by_path_and_uri_and_remembers_its_groups(treebench, labe
     assert status == 0
     client = MlflowClient(*[f"sqlite:///{Path('results/mlflow.db').absolute()}"] * 2)
     client.create_registered_model("bark")
-    client.create_model_version("bark", uri.removeprefix("model="))
-    for model in (path, uri, "model=models:/bark/1"):
+    client.create_model_version("bark", uri.removeprefix("model=") + ".npz")
+    for model in (path, uri, uri + ".npz", "model=models:/bark/1"):
         status, printed = treebench(
             "predict", "task=leaf_wood", model, "input=trees/oak_2020.txt", "output=o", "pictures=false"
         )

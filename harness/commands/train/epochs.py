@@ -4,7 +4,6 @@ import copy
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,9 +12,10 @@ from ....datasets import ConfigError, Dataset, InputError
 from ....datasets.arrays import Array
 from ....datasets.formats.atomic import writable_folder, write_text
 from ....methods import Epoch, Model
+from ....methods.contract import EpochLearner
 from ....methods.model import read_model
 from ...core.blinding import Blinding
-from ...core.fitting import _readable
+from ...core.fitting import readable_samples
 from ...results.tracking.tracker import TrackedRun
 
 # The scores of each epoch so far, with its number as "epoch".
@@ -26,7 +26,12 @@ _KIND = "checkpoint"
 
 
 def train_by_epochs(
-    method: Any, samples: Dataset, blinding: Blinding, checkpoint: Path, tracked: TrackedRun, folder: Path
+    method: EpochLearner,
+    samples: Dataset,
+    blinding: Blinding,
+    checkpoint: Path,
+    tracked: TrackedRun,
+    folder: Path,
 ) -> tuple[Model, dict[str, float]]:
     """The last epoch's model and scores. The curves also go to ``folder``."""
     writable_folder(checkpoint.parent)
@@ -35,7 +40,7 @@ def train_by_epochs(
         print(f"Resuming after epoch {last.number}. To start afresh, delete {checkpoint}", file=sys.stderr)
     for row in curves:
         _log(tracked, row, checkpoint if row is curves[-1] else None)
-    for epoch in copy.deepcopy(method).fit_epochs(blinding.training_set(_readable(samples)), last):
+    for epoch in copy.deepcopy(method).fit_epochs(blinding.training_set(readable_samples(samples)), last):
         last = _checked(epoch, after=last.number if last else 0)
         scores = {name: float(value) for name, value in last.scores.items()}
         curves.append({"epoch": last.number, **scores})

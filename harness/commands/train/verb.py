@@ -12,32 +12,31 @@ import pandas as pd
 import yaml
 from pydantic import Field, NonNegativeInt
 
-from ....datasets import ConfigError, Dataset
+from ....datasets import ConfigError
 from ....datasets.formats.atomic import writable_folder, write_text
 from ....datasets.parameters import Parameters
 from ....datasets.samples.dataset import digest_of
 from ....datasets.samples.transforms import Transform
 from ....methods import Model
-from ...config.building import (
-    Choice,
-    as_settings,
-    build_method,
-    build_task,
-)
+from ....methods.contract import learns_by_epochs, learns_from_segments
+from ...config.building import Choice, DatasetChoice, as_settings, build_task
 from ...config.configs import plain
 from ...config.model_sources import MODEL_FILE
 from ...config.tracking import Tracking
 from ...core.blinding import Blinding
-from ...core.fitting import fitted, learns
+from ...core.fitting import fitted
 from ...execution.labelled_data import labelled_data
 from ...execution.provenance import sample_digests, versions
 from ...results.run_folder import new_folder
+from ...results.tracking import logged_model
 from ...results.tracking.tracker import Tracker
+from .choosing import build_learner
 from .epochs import train_by_epochs
 from .segment_classifier import train_classifier
 from .segment_table import harvest, read_segment_table
 
 _FORMAT_VERSION = 1
+_TASK_OF_SEGMENTS = "crowns"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,7 +45,7 @@ class Training:
 
     Attributes:
         model_path: Give this, or ``model_uri``, as ``model`` to ``run`` or ``predict``.
-        model_uri: The model in MLflow; None if tracking was off.
+        model_uri: The logged model, also for ``mlflow.register_model`` and ``mlflow.pyfunc``; None if tracking was off.
         summary: Scores on held-out groups, and the size of the training set.
         failures: The reason for each sample that could not be used.
     """
@@ -68,7 +67,7 @@ class TrainSettings(Parameters):
 
 def train(
     *,
-    dataset: Choice | Dataset | None = None,
+    dataset: DatasetChoice | None = None,
     segments: str | Path | None = None,
     method: object = None,
     task: Choice | None = None,
@@ -84,7 +83,7 @@ def train(
 ) -> Training:
     """Fits a method on a dataset, on a table of labelled segments, or on both, and stores the model.
 
-    The arguments are the keys of ``treebench train``.
+    The arguments are the keys of ``treebench train``. ``dataset`` may also be a list of samples.
     """
     settings = TrainSettings(seed=seed, device=device, folds=folds, keep_fields=keep_fields)  # type: ignore[arg-type]
     if dataset is None and segments is None:
@@ -92,14 +91,10 @@ def train(
     data = None
     if dataset is not None:
         data = labelled_data(dataset, task, data_root, read=read, transforms=transforms, seed=settings.seed)
-    named_task = data.task if data else build_task(task)
-    named = build_method(method, named_task.name, seed=settings.seed, device=settings.device)
+    named_task = data.task if data else build_task(task or _TASK_OF_SEGMENTS)
+    named = build_learner(method, named_task.name, seed=settings.seed, device=settings.device)
     learner = named.instance
-    if not (learns(learner) and hasattr(learner, "model")):
-        raise ConfigError(
-            f"method={named.name} has no model to store. Choose one that has, such as li2021 or forest."
-        )
-    classifies_segments = hasattr(learner, "_harvest")
+    classifies_segments = learns_from_segments(learner) or hasattr(learner, "_harvest")
     if segments is not None and not classifies_segments:
         raise ConfigError(f"method={named.name} does not learn from segments. Give it dataset=NAME alone.")
     tables = [] if segments is None else [read_segment_table(Path(segments).expanduser(), learner)]
@@ -137,7 +132,7 @@ def train(
                 learner, pd.concat(tables), settings.folds, settings.seed, writable_folder(folder)
             )
             model = trained.model
-        elif hasattr(learner, "fit_epochs"):
+        elif learns_by_epochs(learner):
             assert samples is not None
             model, summary = train_by_epochs(learner, samples, blinding, checkpoint, tracked, folder)
         else:
@@ -153,10 +148,10 @@ def train(
             "method": named.name,
             "role": "training",
             "dataset": data_name,
-            "dataset_digest": facts["dataset_digest"],
+            "dataset_digest": facts["dataset_digest"] or digest_of(*tables),
         }
         logged = tracked.finish(folder, summary, tags, simulated=simulated)
-    uri = f"runs:/{tracked.id}/{MODEL_FILE}" if logged else None
+    uri = f"runs:/{tracked.id}/{logged_model.NAME}" if logged else None
     return Training(
         model_path=folder / MODEL_FILE, model_uri=uri, simulated=simulated, summary=summary, failures=failures
     )
@@ -165,7 +160,7 @@ def train(
 def _save(model: Model, folder: Path, config: dict[str, Any], facts: dict[str, Any]) -> None:
     # A model is passed round, so it gets no path of the computer that made it.
     details = {**model.details, **{name: facts[name] for name in ("simulated", "sample_digests")}}
-    replace(model, details=details).save(folder / MODEL_FILE)
+    replace(model, details={**details, "task": config["task"]["name"]}).save(folder / MODEL_FILE)
     write_text(folder / "config.yaml", yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
     summary = {name: value if math.isfinite(value) else None for name, value in facts["summary"].items()}
     record = {"format_version": _FORMAT_VERSION, "config": config, **facts, "summary": summary}

@@ -150,8 +150,7 @@ def _send(store: Store, note: dict[str, Any], status: str) -> bool:
     """Ends the run with its results if the note has them, and otherwise with ``status``."""
     if "summary" in note:
         note["id"] = note["id"] or store.start(note["name"], note["config"], note["parent"])
-        folder = note["tags"].get("folder")
-        store.finish(note["id"], Path(folder) if folder else None, note["summary"], note["tags"])
+        store.finish(note["id"], note["config"], note["summary"], note["tags"])
     elif note["id"]:
         store.end(note["id"], status)
     return True
