@@ -48,7 +48,10 @@ def surface():
 
 
 def test_nothing_promised_is_gone():
-    assert set(PROMISED.read_text().splitlines()) <= set(surface())
+    """An argument that was required may have become optional."""
+    present = set(surface())
+    promised = PROMISED.read_text().splitlines()
+    assert [line for line in promised if not {line, line.removesuffix(" required")} & present] == []
 
 
 def test_every_addition_is_listed():
@@ -57,4 +60,4 @@ def test_every_addition_is_listed():
 
 
 if __name__ == "__main__":
-    print(*sorted(set(surface())), sep="\n")
+    print(*sorted({*surface(), *PROMISED.read_text().splitlines()}), sep="\n")

@@ -13,7 +13,8 @@ from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 from ...datasets import ConfigError
 from ...datasets.samples.sources import how_to_get
 from ..config.catalog import choices_hint, config_names, shipped_config
-from ..config.configs import NO_DATA_ROOT, Config, escaped, find_config, flattened, read_config_file
+from ..config.configs import NO_DATA_ROOT, Config, escaped, flattened, read_config_file
+from ..config.implied import find_choice
 from ..config.suites import find_suite
 from .experiments import listed_jobs, read_experiment
 from .overrides import CHOICE_KEYS, Command, Given, Job, Text, expand
@@ -100,7 +101,7 @@ def _option(group: str, value: str, config_dirs: list[Path]) -> str:
     if own and "defaults" in read_config_file(own[0]):
         return value
     choice = own[0] if own else value
-    return _stored(group, find_suite(choice) if group == "suite" else find_config(group, choice))
+    return _stored(group, find_suite(choice) if group == "suite" else find_choice(group, choice))
 
 
 def _stored(group: str, config: Config, package: str | None = None) -> str:

@@ -19,7 +19,7 @@ from ..quoting import as_typed
 # Paths and patterns are taken as the shell passes them: Hydra's grammar rejects spaces, brackets and more.
 _TEXT_KEY = re.compile(
     r"input|output|data_root|predictions|name|cache\.folder|executor\.address|segments|tracking\.(uri|experiment)"
-    r"|.*\b(root|glob|model|(\w+_)?file|command|\w+_pattern|class_files\.\w+)"
+    r"|python|.*\b(root|glob|model|(\w+_)?file|command|\w+_pattern|class_files\.\w+)"
 )
 
 _LIST_ITEM = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^,]*?))\s*,""")

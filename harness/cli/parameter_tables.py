@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from ..config.building import import_class
-from ..config.configs import find_config
+from ..config.implied import find_choice
 from ..config.parameter_help import REQUIRED, description_of, parameter_help
 from ..config.suites import find_suite
 
@@ -16,7 +16,7 @@ _INDENT = " " * 6
 
 
 def print_choice(group: str, name: str) -> None:
-    config = find_suite(name) if group == "suite" else find_config(group, name)
+    config = find_suite(name) if group == "suite" else find_choice(group, name)
     tasks = f" [{', '.join(config['tasks'])}]" if "tasks" in config else ""
     print(f"{group}={config.pop('name')}{tasks}  {config.pop('about', '')}".rstrip(), end="\n\n")
     if "_target_" not in config:

@@ -15,6 +15,7 @@ from ..results.comparison.cells import data_words, leaderboard_cells, matrix_cel
 from ..results.comparison.matrix import matrix_of, suites_among
 from ..results.comparison.ranking import rank
 from ..results.comparison.selection import comparable_sets, words
+from ..results.exposure import SEEN
 from ..results.run_folder import Run
 from ..results.summary import POOLED
 
@@ -51,6 +52,11 @@ def print_training(training: "Training") -> None:
     summary, kind = training.summary, "simulated" if training.simulated else "real"
     groups = int(summary["groups"])
     print(f"Fitted on {groups} group{'s' * (groups != 1)} of {kind} data.")
+    if held_out := {k.removeprefix("held_out."): v for k, v in summary.items() if k.startswith("held_out.")}:
+        by_site = summary["sites"] > 1
+        print("Each site, by a fit on the others:" if by_site else "Each group, by a fit on others:")
+        for name, value in held_out.items():
+            print(f"  {name}  {number(value, '.0f' if name in ('failed', SEEN) else '.3f')}")
     if "accuracy" in summary:
         print(
             f"{summary['segments']:.0f} labelled segments, {summary['unlabelled_segments']:.0f} without a label."

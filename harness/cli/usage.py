@@ -112,6 +112,7 @@ usage: treebench train dataset=NAME [method=NAME] [key=value ...]
 Fits a method and stores its model, for model= in `run` and `predict`.
 
   task=NAME  experiment=NAME  method.KEY=VALUE  dataset.KEY=VALUE  transforms.NAME.KEY=VALUE
+{_SUITE_KEYS}   each site is scored by a fit on the others
   segments=FILE         your own table of labelled segments, beside or in place of a dataset
   folds=5               a segment classifier is validated on held-out plots
   data_root=DIR  output=results  seed=0  device=auto  keep_fields=[NAME]
@@ -149,18 +150,21 @@ Exits with 1 if the set also needs files that cannot be downloaded, and with 2 i
   data_root=DIR         the folder of real scans (default: $TREEBENCH_DATA)
   mirror=ADDRESS        serves OWNER/REPOSITORY/COMMIT/PATH in place of GitHub""",
     "install": """\
-usage: treebench install method=NAME[,NAME]
+usage: treebench install method=NAME[,NAME] [python=PATH]
 
 Shows an outside tool's licence, then installs it in an environment of its own, unless that is done already.
-The environments are in $TREEBENCH_PEERS, or else in your user's cache folder.""",
-    "ui": """\
-usage: treebench ui [output=results] [port=5000] [tracking.uri=URI]
+The environments are in $TREEBENCH_PEERS, or else in your user's cache folder.
 
-Serves the MLflow UI on 127.0.0.1.""",
+  python=PATH           the interpreter to build on, if the tool has no wheels for this one""",
+    "ui": """\
+usage: treebench ui [output=results] [port=5000] [browser=true] [tracking.uri=URI]
+
+Serves the MLflow UI on 127.0.0.1. Prints the address of each experiment's table of runs; on a desktop it
+opens the latest.""",
     "list": """\
 usage: treebench list [tasks] [datasets] [methods] [suites] [experiments]
        treebench list method=NAME
 
 The second form gives each parameter with its default and meaning. It also takes a .yaml file or
-my_package.MyClass, and task=, dataset=, executor= or experiment=.""",
+my_package.MyClass, and task=, dataset=, suite=, executor= or experiment=.""",
 }

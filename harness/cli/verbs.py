@@ -122,10 +122,13 @@ def install_verb(arguments: list[str]) -> int:
     # Here a method is only a name, so Hydra has nothing to compose.
     command = parse_command(arguments)
     jobs = expand(command.overrides, multirun=True)
-    if set(jobs[0]) != {"method"} or command.show_config:
-        raise ConfigError("Give method=NAME and nothing else. `treebench list methods` shows the choices.")
+    if set(jobs[0]) - {"python"} != {"method"} or command.show_config:
+        raise ConfigError(
+            "Give method=NAME, and at most python=PATH. `treebench list methods` shows the choices."
+        )
     for job in jobs:
-        print(f"method={job['method']} is installed, and runs with {install(method=str(job['method']))}.")
+        interpreter = install(method=str(job["method"]), python=job.get("python"))
+        print(f"method={job['method']} is installed, and runs with {interpreter}.")
     return 0
 
 

@@ -17,6 +17,7 @@ from .run_folder import Run
 
 KEY = "developed_on"
 SEEN = "seen_in_development"
+TUNED_SUFFIX = "_tuned"
 
 _WHOLE_SET = "all"
 _DESCRIPTIVE_KEYS = {"about", "tasks", "_target_", KEY}
@@ -68,6 +69,12 @@ def exposure_of(method: Named[Any], *, refitted: bool) -> Exposure:
         parts = (str(group).partition("/") for group in training_groups_of(instance))
         declarations += [{name: [group]} for name, _, group in parts if group]
     return Exposure.of(*declarations)
+
+
+def written_by_user(method: Named[Any]) -> Exposure:
+    """The part that may hold a slip of the pen, unlike what is shipped or what `tune` wrote."""
+    is_ours = method.name in shipped_configs("method") or method.name.endswith(TUNED_SUFFIX)
+    return Exposure.of(*(() if is_ours else (method.config.get(KEY), getattr(method.instance, KEY, None))))
 
 
 def with_exposure(run: Run) -> Run:

@@ -66,7 +66,7 @@ def new_folder(parent: Path, started: datetime, label: str) -> Path:
 
 
 def file_name(text: str) -> str:
-    return re.sub(r"[^\w.-]+", "_", text)[:60]
+    return re.sub(r"[^\w.-]+", "_", text)[:60].rstrip(".")  # Windows would drop a last dot
 
 
 def save_run(run: Run) -> None:

@@ -15,6 +15,7 @@ from ...execution.jobs import Outcome
 from ...execution.labelled_data import LabelledData
 from ...execution.provenance import versions
 from ...execution.sets.selection import SetSelection
+from ...results.exposure import written_by_user
 from ...results.run_folder import Run, file_name, new_folder, save_run
 from ...results.summary import POOLED, sample_table, summarise
 from ...results.tracking.tracker import Tracker
@@ -155,7 +156,7 @@ class Benchmark:
         config, dataset = self.data.config["dataset"], self.data.dataset
         covered = entrant.exposure.covers(config, dataset.groups)
         is_whole = not (config.get("split") or config.get("source") or dataset.simulated)
-        if is_whole and entrant.exposure.mentions(config) and not any(covered):
+        if is_whole and not any(covered) and written_by_user(entrant.method).mentions(config):
             warn(
                 f"'{entrant.label}' was developed on groups of '{self.data.name}' that are not there. If that is "
                 f"a slip, name them in developed_on as the set does, such as '{dataset.groups[0]}'."

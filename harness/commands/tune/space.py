@@ -12,8 +12,7 @@ from ....datasets.parameters import Parameters, parameters_of
 from ...config.building import Named, instantiate
 from ...config.catalog import config_names, shipped_config
 from ...config.configs import Config, merged, plain, read_config_file
-
-TUNED_SUFFIX = "_tuned"
+from ...results.exposure import TUNED_SUFFIX
 
 Space = dict[str, BaseDistribution]
 

@@ -27,7 +27,7 @@ from ...execution.provenance import versions
 from ...execution.sets.loading import require_usable_sets, select_sets, warn_of_one_site
 from ...execution.sets.selection import SetSelection
 from ...execution.settings import build_cache, build_executor
-from ...results.exposure import KEY, SEEN, Exposure, exposure_of
+from ...results.exposure import KEY, SEEN, TUNED_SUFFIX, Exposure, exposure_of
 from ...results.run_folder import file_name
 from ...results.tracking.tracker import TrackedRun, Tracker
 from ...results.tuning_folder import Tuning, save_tuning
@@ -35,7 +35,7 @@ from .nested import held_out_estimate, require_folds
 from .objective import Objective
 from .scorer import Scorer, Setting
 from .search import Sampler, Search, Trial, importance, quiet_optuna
-from .space import TUNED_SUFFIX, checked_space, search_config
+from .space import checked_space, search_config
 from .variants import with_parameters
 
 
@@ -200,22 +200,26 @@ def _tune_on_record(search: Search, config: Config, tracker: Tracker, output: Pa
 def _logged(tracker: Tracker, parent: TrackedRun, data: LabelledData, trial: Trial) -> Iterator[None]:
     with tracker.started(f"trial {trial.number}", {"method": trial.setting}, parent=parent) as tracked:
         yield
-        tags = {"role": "trial", **({"error": trial.error[:500]} if trial.error else {})}
+        tags = {
+            "role": "trial",
+            "dataset": data.name,
+            "dataset_digest": data.digest,
+            **({"error": trial.error[:500]} if trial.error else {}),
+        }
         tracked.finish(None, trial.summary, tags, simulated=data.dataset.simulated)
 
 
 def _best_config(best: Named[Any], selection: SetSelection, config: Config) -> Config:
     """Leaves the seed and the device to the command that uses it, unless the method had its own."""
     own = {k: v for k, v in best.config.items() if k not in ("seed", "device") or v != config[k]}
-    groups = {each.data.name: each.data.dataset.groups for each in selection.sets}
     # `tuned_on` does not name the set, and so would confuse the groups of a suite.
-    tuned_on = {*own.get("tuned_on", ()), *(() if selection.is_suite else groups[selection.name])}
+    tuned_on = {*own.get("tuned_on", ()), *(() if selection.is_suite else selection.joined.dataset.groups)}
     return {
         **own,
         "name": best.name.removesuffix(TUNED_SUFFIX) + TUNED_SUFFIX,
         "tasks": [selection.joined.task.name],
         "tuned_on": sorted(tuned_on),
-        KEY: Exposure.of(own.get(KEY), {name: list(each) for name, each in groups.items()}).declaration,
+        KEY: Exposure.of(own.get(KEY), selection.groups_of_set).declaration,
     }
 
 

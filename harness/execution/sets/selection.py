@@ -68,6 +68,10 @@ class SetSelection:
     def spans_sites(self) -> bool:
         return len({each.site for each in self.sets}) > 1
 
+    @property
+    def groups_of_set(self) -> dict[str, list[str]]:
+        return {each.data.name: sorted(set(each.data.dataset.groups)) for each in self.sets}
+
     @cached_property
     def record(self) -> Config:
         """What each of its runs says about the suite."""

@@ -84,11 +84,10 @@ def matrix_of(runs: Sequence[Run], metric: str | None = None) -> Matrix:
     headline = build_task(runs[0].config["task"]).instance.headline[0]
     metric = metric or headline
     suite = max(runs, key=lambda run: run.started).suite or {}
-    runs = [with_exposure(run) for run in latest(runs)]
+    names = dict.fromkeys(run.dataset for run in runs)
+    runs = [with_exposure(run) for name in names for run in latest(r for r in runs if r.dataset == name)]
     example_of_set = {run.dataset: run for run in runs}
-    sets = [
-        name for name in dict.fromkeys([*suite.get("sets", ()), *example_of_set]) if name in example_of_set
-    ]
+    sets = [name for name in dict.fromkeys([*suite.get("sets", ()), *names]) if name in example_of_set]
     sites = {name: example_of_set[name].site for name in sets}
 
     rows, untuned = _rows(runs)

@@ -6,12 +6,12 @@ import sys
 import time
 from pathlib import Path
 
-import numpy as np
 import optuna
 import pytest
 
-from treebench.datasets import ConfigError, FolderDataset, TreebenchWarning
+from treebench.datasets import ConfigError, TreebenchWarning
 from treebench.harness import list_configs, run, tune
+from treebench.harness.commands.install import peer_names
 from treebench.harness.commands.tune.space import build_space, extremes, search_config
 from treebench.harness.commands.tune.variants import with_parameters
 from treebench.harness.config.building import build_method
@@ -19,80 +19,10 @@ from treebench.harness.config.catalog import shipped_config
 from treebench.harness.results.tuning_folder import load_tuning
 
 ROOT = Path(__file__).parents[3]
-PROBES = """
-import os
-import time
-from dataclasses import dataclass, field, replace
-
-from treebench.datasets import PointLabels
-from treebench.methods import Method
-
-
-@dataclass(frozen=True, kw_only=True)
-class Cut(Method):
-    height_m: float = 1.0
-    idle: float = 0.5
-    fails_above_m: float = 100.0
-
-    def predict(self, cloud):
-        if diary := os.environ.get("DIARY"):
-            with open(diary, "a+") as file:
-                file.write("x")
-                while file.tell() == int(os.environ["STALL_AT"]):
-                    file.flush()
-                    time.sleep(1)
-        if self.height_m > self.fails_above_m and len(cloud) == 200:
-            raise RuntimeError("too hard")
-        return PointLabels(cloud.xyz[:, 2] - cloud.xyz[:, 2].min() < self.height_m)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Learner(Method):
-    height_m: float = 1.0
-    sizes: tuple = field(default=(), repr=False)
-
-    def fit(self, samples):
-        return replace(self, sizes=tuple(len(each.cloud) for each in samples))
-
-    def predict(self, cloud):
-        assert self.sizes and len(cloud) not in self.sizes
-        with open(os.environ["FITS"], "a") as file:
-            print(len(cloud), *self.sizes, file=file)
-        return PointLabels(cloud.xyz[:, 2] < self.height_m)
-"""
 HEIGHTS = {"height_m": {"low": 0, "high": 10}}
 
 
-@pytest.fixture
-def poles(tmp_path, monkeypatch):
-    """Makes 10 m poles of 200, 201, ... points, each of wood up to its own height."""
-    (tmp_path / "probes.py").write_text(PROBES)
-    monkeypatch.syspath_prepend(tmp_path)
-
-    def make(*wood_m):
-        folder = tmp_path / f"poles{len(list(tmp_path.glob('poles*')))}"
-        folder.mkdir()
-        for number, top_m in enumerate(wood_m):
-            z = np.linspace(0, 10, 200 + number)
-            np.savetxt(
-                folder / f"p{number}.txt", np.column_stack([0 * z, 0 * z, z, 1 + (z >= top_m)]), "%.4f"
-            )
-        return FolderDataset(root=folder, label_column=4, labels={"wood": 1, "leaf": 2})
-
-    return make
-
-
-@pytest.fixture
-def quick(tmp_path):
-    return {
-        "task": "leaf_wood",
-        "output": tmp_path / "out",
-        "executor": "serial",
-        "tracking": {"enabled": False},
-    }
-
-
-@pytest.mark.parametrize("name", sorted(set(list_configs()["method"]) - {"external"}))
+@pytest.mark.parametrize("name", sorted(set(list_configs()["method"]) - {"external", *peer_names()}))
 def test_every_shipped_space_suits_its_method(name):
     task = shipped_config("method", name)["tasks"][0]
     method = build_method(name, task, seed=0, device="auto")
