@@ -1,12 +1,15 @@
 """Writes that leave either the whole file or nothing."""
 
 import tempfile
+import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import InputError
+
+_WAITS_S = (0.05, 0.15, 0.3, 0.5)
 
 
 @contextmanager
@@ -15,11 +18,27 @@ def atomic_path(path: Path) -> Iterator[Path]:
     partial = path.with_name(f".{uuid.uuid4().hex[:12]}{path.suffix}")
     try:
         yield partial
-        partial.replace(path)
+        _replace(partial, path)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}. Choose another output.") from error
     finally:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):
+            partial.unlink()
+
+
+def _replace(partial: Path, path: Path) -> None:
+    """Windows refuses while a program has either file open, as a virus scanner does for a moment."""
+    for wait_s in _WAITS_S:
+        with suppress(PermissionError):
+            partial.replace(path)
+            return
+        time.sleep(wait_s)
+    try:
+        partial.replace(path)
+    except PermissionError as error:
+        raise InputError(
+            f"Cannot replace {path}. Close it in any program that has it open, or choose another output."
+        ) from error
 
 
 def write_text(path: Path, text: str) -> None:

@@ -3,6 +3,7 @@
 import math
 import warnings
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,12 +11,13 @@ from ..errors import InputError, TreebenchWarning
 from ..types.cloud import METRES_PER_UNIT, Frame, Units
 from .records import FilePoints, ReadOptions
 
+if TYPE_CHECKING:
+    import pyproj
+
 
 def frame_of(path: Path, points: FilePoints, options: ReadOptions) -> Frame:
     """The units, up axis and CRS of the file. ``read.units`` overrules the CRS, with a warning."""
-    wkt = points.crs_wkt
-    across: float | None = points.metres_per_unit[0]
-    upward: float | None = points.metres_per_unit[1]
+    wkt, (across, upward) = points.crs_wkt, points.metres_per_unit
     if wkt:
         import pyproj
 
@@ -26,13 +28,12 @@ def frame_of(path: Path, points: FilePoints, options: ReadOptions) -> Frame:
             )
         if crs.is_geographic:
             _refuse_degrees(path, crs.name, points)
-            wkt = across = upward = None
+            wkt, upward = None, across and upward
         else:
-            for axis in crs.axis_info:
-                if axis.direction == "up":
-                    upward = axis.unit_conversion_factor
-                else:
-                    across = axis.unit_conversion_factor
+            own_across, own_upward = axis_units(crs)
+            across, upward = across or own_across, upward or own_upward
+            if own_upward and upward and _unit_of(path, upward) != _unit_of(path, own_upward):
+                wkt = crs.to_2d().to_wkt()
     if options.units and across and not _is_unit(across, options.units):
         _warn(
             f"{path}: read.units={options.units} contradicts the file's CRS, whose unit is {across:.7g} m. "
@@ -41,9 +42,23 @@ def frame_of(path: Path, points: FilePoints, options: ReadOptions) -> Frame:
         return Frame(units=options.units, up=options.up, crs_wkt=wkt)
     units = options.units or _unit_of(path, across or 1.0)
     vertical = _unit_of(path, upward) if upward else units
+    if wkt is None and across and (units, vertical) != ("m", "m"):
+        wkt = local_crs(units)  # so that exports state the units too
     return Frame(
         units=units, vertical_units=None if vertical == units else vertical, up=options.up, crs_wkt=wkt
     )
+
+
+def axis_units(crs: "pyproj.CRS") -> tuple[float | None, float | None]:
+    """Metres per unit across and upward. None where the CRS has no such axis, or an angle."""
+    factors = {axis.direction == "up": axis.unit_conversion_factor for axis in crs.axis_info}
+    return None if crs.is_geographic else factors.get(False), factors.get(True)
+
+
+def local_crs(units: Units) -> str:
+    """WKT for coordinates that lie nowhere on the map."""
+    name = "metre" if units == "m" else units
+    return f'LOCAL_CS["Frame of the point cloud",UNIT["{name}",{METRES_PER_UNIT[units]}]]'
 
 
 def _refuse_degrees(path: Path, name: str, points: FilePoints) -> None:

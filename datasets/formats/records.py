@@ -36,7 +36,7 @@ class ReadOptions(Parameters):
 class FilePoints:
     """The points of a file as it stores them. ``las`` is the whole record of a LAS file, for exact exports.
 
-    ``metres_per_unit`` is horizontal and vertical, where the file states them apart from its CRS.
+    ``metres_per_unit`` is horizontal and vertical, as the file states them. They overrule its CRS.
     """
 
     coordinates: Floats

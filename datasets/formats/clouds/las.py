@@ -1,24 +1,33 @@
 """Reads LAS and LAZ."""
 
+import io
+import struct
 import warnings
 from pathlib import Path
+from typing import BinaryIO
 
 import laspy
 import numpy as np
 
 from ...errors import TreebenchWarning
+from ...machine import may_be_forked
 from ..limits import check_claim, check_limit
 from ..records import FilePoints, ReadOptions
+from ..tables.encodings import decoded
+from .las_crs import stated_crs
 from .las_structure import check_chunks, check_records
 
 _BATCH_BYTES = 1 << 26
-# GeoTIFF keys, and their EPSG codes for metre, foot and US survey foot.
-_LINEAR_UNITS_KEY, _VERTICAL_CRS_KEY, _VERTICAL_UNITS_KEY = 3076, 4096, 4099
-_METRES_OF_CODE = {9001: 1.0, 9002: 0.3048, 9003: 1200 / 3937}
+_VLR_BYTES, _FIELD_DECLARATION_BYTES = 54, 192
+_USER_ID, _FIELD_NAME, _FIELD_DESCRIPTION = (2, 16), (4, 32), (160, 32)  # offset and length
+_FIELD_DECLARATIONS = (b"LASF_Spec", 4)
 
 
 def read_las(path: Path, options: ReadOptions) -> FilePoints:
-    return las_points(path, _read_record(path, _checked_backend(path, options)))
+    with path.open("rb") as stored:
+        check_records(stored, path.stat().st_size)
+        file = _with_readable_text(stored)
+        return las_points(path, _read_record(path, file, _checked_backend(path, file, options)))
 
 
 def las_points(path: Path, las: laspy.LasData) -> FilePoints:
@@ -27,28 +36,56 @@ def las_points(path: Path, las: laspy.LasData) -> FilePoints:
     if "intensity_input" in fields and not fields["intensity"].any():
         fields["intensity"] = fields.pop("intensity_input")  # where exports keep what 16 bits cannot hold
     coordinates = np.column_stack([las.x, las.y, las.z])
-    return FilePoints(coordinates, fields, _crs_wkt(path, las.header), las, _units_of_keys(las.header))
+    crs = stated_crs(path, las.header)
+    return FilePoints(coordinates, fields, crs.wkt, las, (crs.across, crs.upward))
 
 
-def _checked_backend(path: Path, options: ReadOptions) -> laspy.LazBackend:
+def laz_backend(*, in_parallel: bool = True) -> laspy.LazBackend:
+    return laspy.LazBackend.LazrsParallel if in_parallel and not may_be_forked() else laspy.LazBackend.Lazrs
+
+
+def _with_readable_text(file: BinaryIO) -> BinaryIO:
+    """laspy takes the names of records and fields for UTF-8. A file in a code page is mended in memory."""
+    file.seek(94)
+    position, points_start, records = struct.unpack("<HII", file.read(10))
+    file.seek(0)
+    stored = file.read(points_start)
+    head = bytearray(stored)
+    for _ in range(records):
+        user, record_id, length = struct.unpack_from("<16sHH", head, position + _USER_ID[0])
+        texts = [(position, *_USER_ID)]
+        position += _VLR_BYTES
+        if (user.partition(b"\0")[0], record_id) == _FIELD_DECLARATIONS:
+            starts = range(position, position + length, _FIELD_DECLARATION_BYTES)
+            texts += [(start, *text) for start in starts for text in (_FIELD_NAME, _FIELD_DESCRIPTION)]
+        position += length
+        for start, offset, size in texts:
+            place = slice(start + offset, start + offset + size)
+            if not (text := bytes(head[place]).partition(b"\0")[0]).isascii():
+                head[place] = (
+                    decoded(text).encode()[:size].decode(errors="ignore").encode().ljust(size, b"\0")
+                )
+    return file if head == stored else io.BytesIO(head + file.read())
+
+
+def _checked_backend(path: Path, file: BinaryIO, options: ReadOptions) -> laspy.LazBackend:
     size = path.stat().st_size
-    with path.open("rb") as file:
-        check_records(file, size)
-        file.seek(0)
-        header = laspy.LasHeader.read_from(file)
-        room, in_parallel = (size - header.offset_to_point_data) // header.point_format.size, False
-        if header.are_points_compressed and header.point_count:
-            room, in_parallel = check_chunks(file, size, header)
+    file.seek(0)
+    header = laspy.LasHeader.read_from(file)
+    room, in_parallel = (size - header.offset_to_point_data) // header.point_format.size, False
+    if header.are_points_compressed and header.point_count:
+        room, in_parallel = check_chunks(file, size, header)
     check_claim(path, header.point_count, room)
     check_limit(path, header.point_count, options)
     if not header.scales.all():
         raise ValueError("its header has a scale of zero")
-    return laspy.LazBackend.LazrsParallel if in_parallel else laspy.LazBackend.Lazrs
+    return laz_backend(in_parallel=in_parallel)
 
 
-def _read_record(path: Path, backend: laspy.LazBackend) -> laspy.LasData:
+def _read_record(path: Path, file: BinaryIO, backend: laspy.LazBackend) -> laspy.LasData:
     """In batches, so that memory is taken only for points that are there."""
-    with laspy.open(path, laz_backend=backend) as reader:
+    file.seek(0)
+    with laspy.open(file, laz_backend=backend, closefd=False) as reader:
         header, content = reader.header, bytearray()
         _rename_repeated_dimensions(path, header)
         for batch in reader.chunk_iterator(_BATCH_BYTES // header.point_format.size):
@@ -73,27 +110,3 @@ def _rename_repeated_dimensions(path: Path, header: laspy.LasHeader) -> None:
                 described[position - first_extra].name = free.encode()
             message = f"{path} repeats the field name '{name}'; the later one is read as '{free}'."
             warnings.warn(message, TreebenchWarning, stacklevel=2)
-
-
-def _crs_wkt(path: Path, header: laspy.LasHeader) -> str | None:
-    try:
-        crs = header.parse_crs()
-    except Exception as error:
-        warnings.warn(f"{path}: its CRS cannot be parsed ({error}).", TreebenchWarning, stacklevel=2)
-        return None
-    return None if crs is None else str(crs.to_wkt())
-
-
-def _units_of_keys(header: laspy.LasHeader) -> tuple[float | None, float | None]:
-    """laspy's CRS leaves out the vertical keys, and a projection that has no EPSG code."""
-    keys = {key.id: key.value_offset for vlr in header.vlrs.get("GeoKeyDirectoryVlr") for key in vlr.geo_keys}
-    upward = _METRES_OF_CODE.get(keys.get(_VERTICAL_UNITS_KEY, 0))
-    if upward is None and keys.get(_VERTICAL_CRS_KEY):
-        import pyproj
-
-        try:
-            crs = pyproj.CRS.from_epsg(keys[_VERTICAL_CRS_KEY])
-            upward = crs.axis_info[0].unit_conversion_factor if crs.is_vertical else None
-        except pyproj.exceptions.CRSError:
-            upward = None  # often the code of a datum, which has no unit
-    return _METRES_OF_CODE.get(keys.get(_LINEAR_UNITS_KEY, 0)), upward

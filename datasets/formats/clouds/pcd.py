@@ -1,8 +1,9 @@
 """Reads the Point Cloud Library's format, as text, binary or compressed."""
 
+import io
 import struct
-from itertools import islice
 from pathlib import Path
+from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
@@ -10,23 +11,23 @@ from ...arrays import Array
 from ...errors import InputError
 from ..limits import check_claim, check_limit
 from ..records import FilePoints, ReadOptions
+from ..tables.encodings import decoded
+from .scans import number_rows
+
+if TYPE_CHECKING:
+    import pypcd4
 
 _SHIFT_OF_COLOUR = {"red": 16, "green": 8, "blue": 0}
-_HEADER_LINES = 10
 _BEST_LZF_RATIO = 100
+_PADDING = "_padding"  # a file calls each such field `_`
 
 
 def read_pcd(path: Path, options: ReadOptions) -> FilePoints:
-    import pypcd4
-
-    _check_header(path, options)
-    file = pypcd4.PointCloud.from_path(path)
-    records = np.atleast_1d(file.pc_data)
-    if len(records) != file.metadata.points:
-        raise InputError(
-            f"{path} holds {len(records):,} of the {file.metadata.points:,} points that it declares. Copy it again."
-        )
-    names = records.dtype.names or ()
+    with path.open("rb") as file:
+        header = _header(file)
+        _check_size(path, file, header, options)
+        records = _records(path, file, header)
+    names = [name for name in records.dtype.names or () if not name.startswith(_PADDING)]
     lowered = [name.lower() for name in names]
     fields = {
         lower if lowered.count(lower) == 1 else name: np.array(records[name])
@@ -41,27 +42,63 @@ def read_pcd(path: Path, options: ReadOptions) -> FilePoints:
     return FilePoints(coordinates, fields)
 
 
-def _check_header(path: Path, options: ReadOptions) -> None:
+def _header(file: BinaryIO) -> "pypcd4.MetaData":
+    """COUNT, HEIGHT and POINTS may be left out."""
+    import pypcd4
+
+    entries: dict[str, list[str]] = {}
+    for line in file:
+        key, *values = decoded(line).split() or ["#"]
+        entries[key.upper()] = values
+        if key.upper() == "DATA":
+            break
+    if missing := [key for key in ("FIELDS", "SIZE", "TYPE", "DATA") if not entries.get(key)]:
+        raise ValueError(f"its header lacks {missing[0]}")
+    cells = int(entries.get("WIDTH", "0")[0]) * int(entries.get("HEIGHT", "1")[0])
+    points = int(entries["POINTS"][0]) if "POINTS" in entries else cells
+    return pypcd4.MetaData(
+        fields=[f"{_PADDING}{n}" if name == "_" else name for n, name in enumerate(entries["FIELDS"])],
+        size=entries["SIZE"],
+        type=[kind.upper() for kind in entries["TYPE"]],
+        count=entries.get("COUNT") or [1] * len(entries["FIELDS"]),
+        points=points,
+        width=points,
+        data=entries["DATA"][0].lower(),
+    )
+
+
+def _records(path: Path, file: BinaryIO, header: "pypcd4.MetaData") -> Array:
+    """In text, coordinates keep every digit, also where the header gives them four bytes."""
+    import pypcd4
+
+    declared = header.build_dtype()
+    if header.data != pypcd4.Encoding.ASCII:
+        # pypcd4 gets plain names, since it cuts a header at the first letter that it does not expect.
+        plain = header.model_copy(update={"fields": [f"field{n}" for n in range(len(header.fields))]})
+        content = io.BytesIO(plain.compose_header().encode() + file.read())
+        return np.asarray(pypcd4.PointCloud.from_fileobj(content).pc_data.view(declared))
+    lines = (line for line in io.TextIOWrapper(file, "latin-1") if not line.isspace())
+    table = number_rows(path, lines, header.points)
+    if table.shape[1] != len(declared):
+        raise ValueError(f"its rows have {table.shape[1]} values for {len(declared)} fields")
+    kinds = [(name, "f8" if name.lower() in ("x", "y", "z") else declared[name]) for name in declared.names]
+    return np.rec.fromarrays(list(table.T), dtype=kinds)
+
+
+def _check_size(path: Path, file: BinaryIO, header: "pypcd4.MetaData", options: ReadOptions) -> None:
     """pypcd4 allocates whatever the header claims."""
     import pypcd4
 
-    with path.open("rb") as file:
-        lines = []
-        stripped = (line.decode().strip() for line in file)
-        for line in islice((line for line in stripped if line and line[0] != "#"), _HEADER_LINES):
-            lines.append(line)
-            if line.startswith("DATA"):
-                break
-        header = pypcd4.MetaData.parse_header(lines)
-        room = path.stat().st_size - file.tell()
-        row_bytes = sum(size * count for size, count in zip(header.size, header.count, strict=True))
-        if header.data == pypcd4.Encoding.ASCII:
-            row_bytes = sum(header.count)
-        elif header.data != pypcd4.Encoding.BINARY and header.points:
-            packed, unpacked = struct.unpack("<II", file.read(8))
-            if packed > room or unpacked > packed * _BEST_LZF_RATIO:
-                raise ValueError("its compressed data is damaged or cut off")
-            room = unpacked
+    room = path.stat().st_size - file.tell()
+    row_bytes = sum(size * count for size, count in zip(header.size, header.count, strict=True))
+    if header.data == pypcd4.Encoding.ASCII:
+        row_bytes = sum(header.count)
+    elif header.data != pypcd4.Encoding.BINARY and header.points:
+        packed, unpacked = struct.unpack("<II", file.read(8))
+        if packed > room or unpacked > packed * _BEST_LZF_RATIO:
+            raise ValueError("its compressed data is damaged or cut off")
+        file.seek(-8, io.SEEK_CUR)
+        room = unpacked
     if not header.points:
         raise InputError(f"{path} holds no points. Export it again.")
     check_claim(path, header.points, room // row_bytes)

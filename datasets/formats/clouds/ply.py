@@ -1,6 +1,10 @@
 """Reads the vertices of a PLY file, as text or binary. Faces and edges are passed over."""
 
+import io
+from collections.abc import Callable, Iterator
+from itertools import islice
 from pathlib import Path
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -8,14 +12,31 @@ from ...arrays import Array
 from ...errors import InputError
 from ..limits import check_claim, check_limit
 from ..records import FilePoints, ReadOptions
+from ..tables.encodings import decoded
+from .scans import number_rows
 
 _COLOURS = ("red", "green", "blue", "alpha")
-_HEADER_BYTES = 1 << 16
+_BYTE_ORDER = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
+_OLD_TYPE_NAMES = {"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4"}
+_OLD_TYPE_NAMES |= {"float": "f4", "double": "f8"}
+
+
+class _Property(NamedTuple):
+    """Only a list has a ``length_type``."""
+
+    name: str
+    type: np.dtype
+    length_type: np.dtype | None
+
+
+class _Element(NamedTuple):
+    name: str
+    rows: int
+    properties: list[_Property]
 
 
 def read_ply(path: Path, options: ReadOptions) -> FilePoints:
-    _check_header(path, options)
-    properties = _vertex_properties(path)
+    properties = _vertex_properties(path, options)
     # CloudCompare puts `scalar_` before a field's name.
     plain = [name.lower().removeprefix("scalar_") for name in properties]
     fields = {
@@ -31,30 +52,96 @@ def read_ply(path: Path, options: ReadOptions) -> FilePoints:
     return FilePoints(coordinates, fields)
 
 
-def _check_header(path: Path, options: ReadOptions) -> None:
-    with path.open("rb") as file:
-        header = file.read(_HEADER_BYTES).partition(b"end_header")[0]
-    for words in map(bytes.split, header.splitlines()):
-        if words[:2] == [b"element", b"vertex"]:
-            check_claim(path, int(words[2]), path.stat().st_size // 3)
-            check_limit(path, int(words[2]), options)
-
-
-def _vertex_properties(path: Path) -> dict[str, Array]:
+def _vertex_properties(path: Path, options: ReadOptions) -> dict[str, Array]:
     """Those that hold one number per vertex, in native byte order."""
-    from trimesh.exchange.ply import load_ply
-
-    try:
-        with path.open("rb") as file:
-            loaded = load_ply(file, fix_texture=False, skip_materials=True)
-        vertex = loaded["metadata"]["_ply_raw"]["vertex"]
-        names = [name for name, kind in vertex["properties"].items() if "$LIST" not in kind]
-        columns = {name: np.ravel(vertex["data"][name] if vertex["length"] else []) for name in names}
-    except (ValueError, KeyError, IndexError, TypeError) as error:
-        raise InputError(f"{path} cannot be read as PLY ({error!r}). Export it again.") from error
-    columns = {name: values for name, values in columns.items() if values.dtype.kind != "V"}
-    if any(len(values) != vertex["length"] or values.dtype == object for values in columns.values()):
-        raise InputError(
-            f"{path} lacks some of the {vertex['length']:,} points that it declares. Copy it again."
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        is_text, elements = _header(file)
+        lines = (
+            (line for line in io.TextIOWrapper(file, "latin-1") if not line.isspace()) if is_text else None
         )
-    return {name: values.astype(values.dtype.newbyteorder("=")) for name, values in columns.items()}
+        for element in elements:
+            check_claim(path, element.rows, size // max(len(element.properties), 1))
+            if element.name == "vertex":
+                check_limit(path, element.rows, options)
+            columns = _binary_columns(file, element) if lines is None else _text_columns(path, lines, element)
+            if element.name == "vertex":
+                return columns
+    raise InputError(f"{path} holds no points. Export it again.")
+
+
+def _header(file: BinaryIO) -> tuple[bool, list[_Element]]:
+    if decoded(file.readline(16)).strip().lower() != "ply":
+        raise ValueError("it does not start with 'ply'")
+    encoding, elements = "", list[_Element]()
+    for line in file:
+        match decoded(line).split():
+            case ["end_header"]:
+                return encoding == "ascii", elements
+            case ["format", encoding, *_]:
+                encoding = encoding.lower()
+            case ["element", name, rows]:
+                elements.append(_Element(name, int(rows), []))
+            case ["property", "list", length, kind, name]:
+                elements[-1].properties.append(
+                    _Property(name, _type(kind, encoding), _type(length, encoding))
+                )
+            case ["property", kind, *words]:
+                elements[-1].properties.append(_Property("_".join(words), _type(kind, encoding), None))
+    raise ValueError("its header has no end")
+
+
+def _type(name: str, encoding: str) -> np.dtype:
+    kind = np.dtype(_OLD_TYPE_NAMES.get(name, name))
+    if kind.kind not in "iuf" or encoding not in _BYTE_ORDER:
+        raise ValueError(f"it has the type '{name}' in the format '{encoding}'")
+    return kind.newbyteorder(_BYTE_ORDER[encoding])
+
+
+def _text_columns(path: Path, lines: Iterator[str], element: _Element) -> dict[str, Array]:
+    """Coordinates keep every digit, also where the header calls them float."""
+    numbers = [each for each in element.properties if each.length_type is None]
+    if len(numbers) < len(element.properties):
+        words = (word for line in islice(lines, element.rows) for word in line.split())
+        table = _without_lists(element, lambda _: float(next(words, "")))
+    else:
+        table = number_rows(path, islice(lines, element.rows), element.rows)
+    if element.rows and table.shape[1] != len(numbers):
+        raise ValueError(f"its rows have {table.shape[1]} values for {len(numbers)} properties")
+    return {
+        each.name: values if each.name.lower() in ("x", "y", "z") else values.astype(each.type)
+        for each, values in zip(numbers, table.reshape(-1, len(numbers) or 1).T, strict=False)
+    }
+
+
+def _binary_columns(file: BinaryIO, element: _Element) -> dict[str, Array]:
+    def read(kind: np.dtype, count: int) -> Array:
+        content = file.read(kind.itemsize * count)
+        if len(content) < kind.itemsize * count:
+            raise ValueError(f"it lacks some of the {element.rows:,} rows that it declares")
+        return np.frombuffer(content, kind)
+
+    numbers = [each for each in element.properties if each.length_type is None]
+    if len(numbers) < len(element.properties):
+        columns = list(_without_lists(element, lambda kind: read(kind, 1)[0]).T)
+    else:
+        records = read(np.dtype([("", each.type) for each in numbers]), element.rows)
+        columns = [records[name] for name in records.dtype.names or ()]
+    return {
+        each.name: values.astype(each.type.newbyteorder("="))
+        for each, values in zip(numbers, columns, strict=True)
+    }
+
+
+def _without_lists(element: _Element, next_value: Callable[[np.dtype], float]) -> Array:
+    """Value by value, since each row may have its own length."""
+    values = []
+    for _ in range(element.rows):
+        for each in element.properties:
+            if each.length_type is None:
+                values.append(next_value(each.type))
+                continue
+            for _ in range(int(next_value(each.length_type))):
+                next_value(each.type)
+    width = sum(each.length_type is None for each in element.properties)
+    return np.array(values, dtype=np.float64).reshape(element.rows, width)

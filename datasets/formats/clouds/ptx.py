@@ -33,9 +33,16 @@ def _full_rows(lines: Iterator[str]) -> Iterator[str]:
     """Some scanners write no colour in an empty cell. Those cells get the width of the first return."""
     empty = 0
     for first in lines:
-        if any(float(word) for word in first.split()[:3]):
-            blank = "0 " * len(first.split())
-            rest = (blank if line.startswith("0 0 0 ") else line for line in lines)
+        if not _is_empty(first.split()):
+            width = len(first.split())
+            blank = "0 " * width
+            rest = (
+                blank if len(words := line.split()) != width and _is_empty(words) else line for line in lines
+            )
             return chain((blank for _ in range(empty)), [first], rest)
         empty += 1
     return ("0 0 0" for _ in range(empty))
+
+
+def _is_empty(words: list[str]) -> bool:
+    return len(words) >= 3 and not any(map(float, words[:3]))

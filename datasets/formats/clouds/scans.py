@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from ...arrays import Array, Floats
 from ...errors import InputError, TreebenchWarning
 from ..records import FilePoints
-from ..tables.text_layout import detect_encoding
+from ..tables.encodings import detect_encoding
 
 SHORTEST_ROW_BYTES = 5
 COLOURS = ("red", "green", "blue")
@@ -43,14 +44,12 @@ def filled_lines(path: Path) -> Iterator[Iterator[str]]:
 
 
 def number_rows(path: Path, lines: Iterable[str], count: int) -> Floats:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # of no rows
-        rows = np.loadtxt(lines, ndmin=2, comments=None)
+    lines = iter(lines)
+    first = next(lines, None)  # NumPy would warn of no rows
+    rows = np.empty((0, 3)) if first is None else np.loadtxt(chain([first], lines), ndmin=2, comments=None)
     if len(rows) != count:
-        raise InputError(
-            f"{path}: a scan has {len(rows):,} of the {count:,} rows that it declares. Copy it again."
-        )
-    return rows if count else np.empty((0, 3))
+        raise InputError(f"{path} has {len(rows):,} rows where it declares {count:,}. Copy it again.")
+    return rows
 
 
 def points_of_rows(rows: Floats) -> FilePoints:

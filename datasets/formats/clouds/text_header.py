@@ -1,10 +1,11 @@
 """Finds the names of a text cloud's columns, and the units that they state."""
 
 import re
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...errors import InputError
+from ...errors import InputError, TreebenchWarning
 from ..records import ReadOptions
 from ..tables.headings import split_unit, unit_of_cell
 
@@ -41,6 +42,9 @@ def column_names(path: Path, header: Sequence[str] | None, count: int, options: 
     names: list[str] = []
     for position, name in enumerate(given, start=1):
         name = name.strip().lower()
+        if name and name in names and not options.columns:
+            message = f"{path} repeats the heading '{name}'; the later one is read as 'column_{position}'."
+            warnings.warn(message, TreebenchWarning, stacklevel=2)
         names.append(name if name and name not in names else f"column_{position}")
     positions = axis_positions(names) | {axis: names.index(axis) for axis in "xyz" if axis in names}
     if len(positions) < 3:

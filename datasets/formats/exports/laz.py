@@ -1,6 +1,6 @@
 """Writes LAZ files that keep the points, attributes and CRS of their source."""
 
-import copy
+import io
 import re
 import warnings
 from collections.abc import Mapping
@@ -8,13 +8,14 @@ from pathlib import Path
 
 import laspy
 import numpy as np
-import pyproj
 
 from ...arrays import Array, Floats
-from ...errors import TreebenchWarning
-from ...types.cloud import METRES_PER_UNIT, PointCloud
+from ...errors import InputError, TreebenchWarning
+from ...types.cloud import PointCloud
 from ..atomic import atomic_path
+from ..clouds.las import laz_backend
 from ..reading import Scan
+from .las_header import copied_header, declare_fields, field_declarations, state_crs
 
 _FINEST_SCALE = 1e-6
 _NAME_BYTES = 32  # the LAS limit for an extra dimension's name
@@ -27,61 +28,69 @@ def write_cloud(path: str | Path, cloud: PointCloud) -> None:
 
 def write_scan(path: Path, scan: Scan, added: Mapping[str, Array]) -> None:
     """Writes the scan plus the ``added`` fields. A field that it has already stays, as ``NAME_input``."""
-    las = _new_record(scan.cloud) if scan.las is None else _copied_record(scan.las)
+    remarks: list[str] = []
+    las = _record(scan, added, remarks)
+    for remark in remarks:
+        warnings.warn(f"{path.name}: {remark}", TreebenchWarning, stacklevel=2)
+    with atomic_path(path) as partial:
+        las.write(partial, laz_backend=laz_backend() if path.suffix.lower() == ".laz" else None)
+
+
+def check_writable(path: Path, scan: Scan) -> None:
+    """Writes the first point of the file at ``path`` to memory, so that what LAZ cannot hold costs no work."""
+    las = None if scan.las is None else laspy.LasData(scan.las.header, scan.las.points[:1])
+    first = Scan(scan.cloud.select_points(np.arange(1)), las)
+    try:
+        record = _record(first, {"result": np.zeros(1, np.int32)}, remarks=[])
+        record.write(io.BytesIO(), do_compress=True, laz_backend=laz_backend(in_parallel=False))
+    except Exception as error:
+        raise InputError(
+            f"{path} could not be written back as LAZ ({error}). Export it with fewer or plainer fields."
+        ) from error
+
+
+def _record(scan: Scan, added: Mapping[str, Array], remarks: list[str]) -> laspy.LasData:
+    """What the user should know of it is added to ``remarks``."""
+    las = _new_record(scan.cloud, remarks) if scan.las is None else _copied_record(scan.las, remarks)
+    declared = field_declarations(las.header)
     for name, values in added.items():
         for present in [n for n in las.point_format.extra_dimension_names if n.lower() == name]:
             kept = _free_name(las, f"{name}_input")
-            warnings.warn(
-                f"{path.name}: the input's '{present}' is kept as '{kept}'.", TreebenchWarning, stacklevel=2
-            )
-            _add_dimension(las, kept, np.array(las[present]))
-            las.remove_extra_dim(present)
+            remarks.append(f"the input's '{present}' is kept as '{kept}'.")
+            _rename_dimension(las, present, kept)
+            if present in declared:
+                declared[kept] = declared.pop(present)
         _add_dimension(las, name, values)
-    with atomic_path(path) as partial:
-        las.write(partial)
+    declare_fields(las.header, declared)
+    return las
 
 
-def _copied_record(source: laspy.LasData) -> laspy.LasData:
-    # COPC's index would be wrong for the new file, and laspy cannot write it.
-    header = copy.copy(source.header)
-    header._vlrs = laspy.vlrs.vlrlist.VLRList(vlr for vlr in source.header.vlrs if vlr.user_id != "copc")
-    if header.evlrs is not None:
-        header.evlrs = laspy.vlrs.vlrlist.VLRList(vlr for vlr in header.evlrs if vlr.user_id != "copc")
-    header = copy.deepcopy(header)
-    if header.version.minor < 2:
-        header.version = laspy.header.Version(1, 2)
+def _copied_record(source: laspy.LasData, remarks: list[str]) -> laspy.LasData:
+    encoding = source.header.global_encoding
+    if encoding.waveform_data_packets_internal or encoding.waveform_data_packets_external:
+        remarks.append("the input's waveforms are not copied. Keep the input for them.")
+    header = copied_header(source.header)
     return laspy.LasData(header, laspy.PackedPointRecord(source.points.array, header.point_format))
 
 
-def _new_record(cloud: PointCloud) -> laspy.LasData:
+def _new_record(cloud: PointCloud, remarks: list[str]) -> laspy.LasData:
     coordinates = cloud.frame.to_source(cloud.xyz)
     header = laspy.LasHeader(version="1.4", point_format=7 if "red" in cloud.fields else 6)
     if len(cloud):
         header.offsets = np.round((coordinates.min(axis=0) + coordinates.max(axis=0)) / 2)
         header.scales = _scales(coordinates - header.offsets)
-    if cloud.frame.crs_wkt:
-        header.add_crs(_crs(cloud.frame.crs_wkt, cloud.frame.vertical_units))
+    state_crs(header, cloud.frame)
     las = laspy.LasData(header, laspy.ScaleAwarePointRecord.zeros(len(cloud), header=header))
     las.x, las.y, las.z = coordinates.T
     las.return_number[:] = las.number_of_returns[:] = 1
     for name, values in cloud.fields.items():
         if values.dtype.kind in "US":
-            values = _text_as_codes(name, values)
+            values = _text_as_codes(name, values, remarks)
         if _fits_standard_dimension(las, name, values):
             las[name] = values.astype(las.point_format.dimension_by_name(name).dtype or np.uint8)
         else:
             _add_dimension(las, _free_name(las, name), values)
     return las
-
-
-def _crs(wkt: str, vertical_units: str | None) -> pyproj.CRS:
-    """A vertical unit that the source stated apart from its CRS becomes part of it."""
-    crs = pyproj.CRS.from_wkt(wkt)
-    if vertical_units is None or len(crs.axis_info) > 2:
-        return crs
-    unit = f'UNIT["{vertical_units}",{METRES_PER_UNIT[vertical_units]}]'
-    vertical = f'VERT_CS["unknown",VERT_DATUM["unknown",2005],{unit},AXIS["Up",UP]]'
-    return pyproj.crs.CompoundCRS(crs.name, [crs, vertical])
 
 
 def _scales(centred: Floats) -> Floats:
@@ -90,13 +99,12 @@ def _scales(centred: Floats) -> Floats:
     return np.asarray(10.0 ** np.ceil(np.log10(needed) - 1e-12))
 
 
-def _text_as_codes(name: str, values: Array) -> Array:
+def _text_as_codes(name: str, values: Array, remarks: list[str]) -> Array:
     words, codes = np.unique(values, return_inverse=True)
-    message = (
+    remarks.append(
         f"LAS holds no text, so '{name}' is written as 0, 1, ... for {words[:8].tolist()}, in sorted order."
     )
-    warnings.warn(message, TreebenchWarning, stacklevel=2)
-    return codes.astype(np.int32)
+    return codes.reshape(values.shape).astype(np.int32)
 
 
 def _fits_standard_dimension(las: laspy.LasData, name: str, values: Array) -> bool:
@@ -109,7 +117,7 @@ def _fits_standard_dimension(las: laspy.LasData, name: str, values: Array) -> bo
 
 
 def _free_name(las: laspy.LasData, name: str) -> str:
-    taken = {taken.lower() for taken in las.point_format.dimension_names}
+    taken = {taken.lower() for taken in (*las.point_format.dimension_names, *las.points.array.dtype.names)}
     stem = re.sub(r"\W+", "_", name).encode()[: _NAME_BYTES - 9].decode(errors="ignore")
     wanted = name if len(name.encode()) <= _NAME_BYTES else stem
     candidates = (wanted, f"{stem}_input", *(f"{stem}_{number}" for number in range(2, len(taken) + 3)))
@@ -125,5 +133,25 @@ def _add_dimension(las: laspy.LasData, name: str, values: Array) -> None:
             _add_dimension(las, _free_name(las, f"{name}_{column}"), values[:, column])
         return
     width = "" if values.ndim == 1 else values.shape[1]
-    las.add_extra_dim(laspy.ExtraBytesParams(name=name, type=f"{width}{values.dtype.str[1:]}"))
-    las[name] = values
+    stored = las.points.array
+    las.header.add_extra_dim(laspy.ExtraBytesParams(name=name, type=f"{width}{values.dtype.str[1:]}"))
+    # Byte by byte: laspy would copy scaled fields through floats.
+    widened = np.zeros(len(stored), las.header.point_format.dtype())
+    _bytes_of(widened)[:, : stored.itemsize] = _bytes_of(np.ascontiguousarray(stored))
+    widened[name] = values
+    _set_points(las, widened)
+
+
+def _rename_dimension(las: laspy.LasData, name: str, new_name: str) -> None:
+    dimensions = las.header.point_format.dimensions
+    dimensions[:] = [each._replace(name=new_name) if each.name == name else each for each in dimensions]
+    _set_points(las, las.points.array.view(las.header.point_format.dtype()))
+
+
+def _set_points(las: laspy.LasData, records: Array) -> None:
+    header = las.header
+    las._points = laspy.ScaleAwarePointRecord(records, header.point_format, header.scales, header.offsets)
+
+
+def _bytes_of(records: Array) -> Array:
+    return records.view(np.uint8).reshape(len(records), records.itemsize)

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...arrays import Floats
-from ...types.cloud import METRES_PER_UNIT, Frame
+from ...types.cloud import Frame
 from ...types.plan import local_to_plan
 from ...types.trees import STEM_CURVE_COLUMNS, Trees
 from ..atomic import write_text
+from ..crs import local_crs
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,8 +69,7 @@ def _crs_name(frame: Frame) -> str:
     import pyproj
 
     if frame.crs_wkt is None or frame.up == "y":
-        unit = "metre" if frame.units == "m" else frame.units
-        return f'LOCAL_CS["Frame of the point cloud",UNIT["{unit}",{METRES_PER_UNIT[frame.units]}]]'
+        return local_crs(frame.units)
     crs = pyproj.CRS.from_wkt(frame.crs_wkt).to_2d()
     code = crs.to_epsg(min_confidence=100)
     return f"urn:ogc:def:crs:EPSG::{code}" if code else str(crs.to_wkt())

@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple
 from urllib.parse import quote
 
 from ...errors import InputError
-from .text_layout import decoded, detect_encoding
+from .encodings import decoded, detect_encoding
 
 Geometry = Literal["point", "polygon"]
 

@@ -14,11 +14,11 @@ import numpy as np
 from ...arrays import Array, Bools, Floats
 from ...errors import InputError, TreebenchWarning
 from ..damage import damage_reported
+from .encodings import decoded
 from .headings import heading_row, split_unit, with_units_row
 from .layers import Geometry, Layer, read_geojson, read_geopackage, read_shapefile
 from .numerals import number_of, plain_text, proven_marks
 from .split_numbers import likely_split_number
-from .text_layout import decoded
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,6 +36,7 @@ class Sheet:
         shapes: A shapely geometry per row, if the format has them.
         crs: Of the shapes, if the file names one.
         decimal: The decimal mark, unless the cells show another.
+        repeated: Headings that stand over several columns which differ. ``cells`` has the first of each.
     """
 
     path: Path
@@ -43,6 +44,7 @@ class Sheet:
     shapes: Array | None = None
     crs: str | None = None
     decimal: str = "."
+    repeated: frozenset[str] = frozenset()
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -52,10 +54,24 @@ class Sheet:
         return replace(self, cells=self.cells.loc[chosen], shapes=shapes)
 
     def find_column(self, *names: str) -> str | None:
-        """The first of the names that the sheet has, in any letter case, and failing that with a unit after it."""
-        column_of = {split_unit(column)[0]: column for column in reversed(self.cells.columns)}
-        column_of |= {column.casefold(): column for column in self.cells}
-        return next((column_of[name.casefold()] for name in names if name.casefold() in column_of), None)
+        """The first of the names that the sheet has: as it is, in any letter case, or with a unit after it."""
+        for name in names:
+            for spelling in (str, str.casefold, lambda column: split_unit(column)[0]):
+                wanted = name if spelling is str else name.casefold()
+                if found := [column for column in self.cells if spelling(column) == wanted]:
+                    return self._only_column(found)
+        return None
+
+    def _only_column(self, found: list[str]) -> str:
+        first, *others = found
+        if first in self.repeated:
+            raise InputError(
+                f"{self.path} has several columns headed '{first}', which differ. Rename or remove one."
+            )
+        if others:
+            message = f"{self.path}: read the column '{first}', and not '{others[0]}'. To change that, name the other."
+            warnings.warn(message, TreebenchWarning, stacklevel=2)
+        return first
 
     def numbers(self, column: str) -> Floats:
         """An empty cell is NaN. A cell may repeat the unit of its heading."""
@@ -172,7 +188,9 @@ def _sheet_of_rows(
         warnings.warn(message, TreebenchWarning, stacklevel=2)
     padded = [(cells + [""] * len(header))[: len(header)] for cells in body.values()]
     table = pd.DataFrame(padded, columns=header, index=list(body), dtype=object)
-    return Sheet(path, table.loc[:, ~table.columns.duplicated()])
+    is_repeat = table.columns.duplicated()
+    differing = (name for name in table.columns[is_repeat] if (table[name].nunique(axis=1) > 1).any())
+    return Sheet(path, table.loc[:, ~is_repeat], repeated=frozenset(differing))
 
 
 def _sheet_of_layer(path: Path, layer: Layer) -> Sheet:

@@ -1,6 +1,5 @@
 """Works out how a delimited text file is laid out, from its first lines."""
 
-import codecs
 import csv
 import re
 from collections import Counter
@@ -9,6 +8,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ..clouds.text_header import axis_positions, heading_words
+from .encodings import detect_encoding
 from .headings import with_units_row
 from .numerals import groups_thousands, proven_marks, readings
 
@@ -96,24 +96,6 @@ def _may_be_split(rows: list[list[str]], header: list[str] | None) -> bool:
     # Whole numbers after three coordinates with decimals are attributes.
     starts = [",".join(cells[:4]) for cells in rows if not all("." in cell for cell in cells[:3])]
     return width > 3 and sum(bool(_GROUPS_SPLIT.search(start)) for start in starts) > len(rows) / 2
-
-
-def detect_encoding(head: bytes) -> str:
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if head.count(0) > len(head) // 4:
-        return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
-    for encoding in ("utf-8-sig", "gb18030"):
-        try:
-            codecs.getincrementaldecoder(encoding)().decode(head)
-        except UnicodeDecodeError:
-            continue
-        return encoding
-    return "latin-1"
-
-
-def decoded(content: bytes) -> str:
-    return content.decode(detect_encoding(content), errors="replace")
 
 
 def split_cells(line: str, delimiter: str | None) -> list[str]:
