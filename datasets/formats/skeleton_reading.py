@@ -1,4 +1,4 @@
-"""Reads a skeleton from a table of nodes, an OpenAlea MTG or OBJ polylines."""
+"""Reads a skeleton from a table of nodes, an OpenAlea MTG, OBJ polylines or a cylinder model."""
 
 import re
 from dataclasses import replace
@@ -12,9 +12,13 @@ from ..errors import InputError
 from ..types.branches import orders_by_length, orders_from_steps
 from ..types.cloud import METRES_PER_UNIT, Frame
 from ..types.skeleton import Skeleton
+from .cylinders.model import Nodes
+from .cylinders.named_columns import cylinders_of_sheet
+from .cylinders.raycloud import nodes_of_tree_file
+from .cylinders.treeqsm import cylinders_of_text, read_matlab
 from .damage import damage_reported
-from .tables.sheets import read_sheet
-from .tables.text_layout import detect_encoding
+from .tables.encodings import decoded
+from .tables.sheets import Sheet, read_sheet
 
 _MERGE_DECIMALS = 6
 
@@ -32,7 +36,28 @@ def read_skeleton(path: Path, frame: Frame) -> Skeleton:
 
 
 def _read_table(path: Path, frame: Frame) -> Skeleton:
-    sheet = read_sheet(path)
+    lines = _lines(path)
+    if nodes := nodes_of_tree_file(lines):
+        return _of_nodes(path, frame, nodes)
+    if cylinders := cylinders_of_text(lines):
+        return _of_nodes(path, frame, cylinders.nodes())
+    sheet = read_sheet(path, ("parent_id", "parent", "parentID", "radius", "radius_m", *"xyz"))
+    if cylinders := cylinders_of_sheet(sheet):
+        return _of_nodes(path, frame, cylinders.nodes())
+    return _of_node_table(sheet, frame)
+
+
+def _read_matlab(path: Path, frame: Frame) -> Skeleton:
+    return _of_nodes(path, frame, read_matlab(path).nodes())
+
+
+def _of_nodes(path: Path, frame: Frame, nodes: Nodes) -> Skeleton:
+    xyz, radius_m = _local(path, frame, nodes.coordinates), nodes.radius * METRES_PER_UNIT[frame.units]
+    return _parents_first(path, xyz, nodes.parent, radius_m, nodes.order)
+
+
+def _of_node_table(sheet: Sheet, frame: Frame) -> Skeleton:
+    path = sheet.path
 
     def column(*names: str) -> str:
         if (found := sheet.find_column(*names)) is None:
@@ -53,8 +78,6 @@ def _read_table(path: Path, frame: Frame) -> Skeleton:
     if name := sheet.find_column("radius_m", "radius"):
         radius_m = sheet.numbers(name) * (1 if name.lower() == "radius_m" else METRES_PER_UNIT[frame.units])
     order = sheet.numbers(name) if (name := sheet.find_column("order")) else None
-    if order is not None and not (np.isfinite(order) & (order >= 0) & (order == order.round())).all():
-        raise InputError(f"{path}: give each node a whole order from 0 up, or leave the column out.")
     return _parents_first(path, xyz, parent, radius_m, order)
 
 
@@ -134,6 +157,8 @@ def _polylines(path: Path) -> tuple[Floats, Ints]:
 
 
 def _parents_first(path: Path, xyz: Floats, parent: Ints, radius_m: Floats, order: Floats | None) -> Skeleton:
+    if order is not None and not (np.isfinite(order) & (order >= 0) & (order == order.round())).all():
+        raise InputError(f"{path}: give each node a whole order from 0 up, or leave the column out.")
     rows = list(range(len(parent)))
     if (parent >= rows).any():
         children: dict[int, list[int]] = {}
@@ -159,12 +184,12 @@ def _local(path: Path, frame: Frame, coordinates: Floats) -> Floats:
 
 
 def _lines(path: Path) -> list[str]:
-    content = path.read_bytes()
-    return content.decode(detect_encoding(content), errors="replace").splitlines()
+    return decoded(path.read_bytes()).splitlines()
 
 
 _READER_OF_SUFFIX = {
     **dict.fromkeys((".csv", ".tsv", ".txt"), _read_table),
+    ".mat": _read_matlab,
     ".mtg": _read_mtg,
     ".obj": _read_obj,
 }

@@ -18,7 +18,7 @@ _USUAL_ENDINGS = {
     "table_file": (".trees.csv", *(f".trees{end}" for end in _LAYERS)),
     "crowns_file": (*(f".crowns{end}" for end in _LAYERS), *_LAYERS),
     "terrain_file": (".terrain.tif",),
-    "skeleton_file": (".skeleton.csv", ".csv", ".mtg", ".obj"),
+    "skeleton_file": (".skeleton.csv", ".csv", ".mtg", ".obj", ".mat", "_trees.txt", ".txt"),
 }
 _PARTS_OF_TASK = {
     **dict.fromkeys(CLASSES_OF_TASK, ("cloud_file",)),
@@ -42,7 +42,7 @@ class ResultFormat(Parameters):
     labels: dict[str, Codes] | None = None
     no_tree: Codes = (0, -1)
     cloud_columns: tuple[str, ...] | None = None
-    table_columns: dict[str, str] = field(default_factory=dict)
+    table_columns: dict[str, str | None] = field(default_factory=dict)
     table_units: dict[str, str] = field(default_factory=dict)
     layer: str | None = None
     units: Units | None = None

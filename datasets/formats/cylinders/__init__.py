@@ -1,0 +1,1 @@
+"""Cylinder models (QSMs), as TreeQSM, SimpleForest, aRchi and raycloudtools write them."""
