@@ -1,10 +1,12 @@
 """Frozen dataclasses whose fields are checked against their annotations."""
 
+import contextlib
 import dataclasses
 import functools
-from typing import Annotated, Any, get_type_hints
+import re
+from typing import Annotated, Any, get_args, get_type_hints
 
-from pydantic import ConfigDict, Field, PlainValidator, TypeAdapter, ValidationError
+from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator, TypeAdapter, ValidationError
 
 from .errors import ConfigError
 
@@ -24,12 +26,23 @@ class Parameters:
         for name, adapter in _adapters(type(self)).items():  # type: ignore[arg-type]
             value = getattr(self, name)
             try:
-                object.__setattr__(self, name, adapter.validate_python(value))
+                object.__setattr__(self, name, _validated(adapter, value))
             except ValidationError as error:
                 reasons = "; or ".join(dict.fromkeys(issue["msg"] for issue in error.errors()))
                 raise ConfigError(
                     f"{type(self).__name__}: {name}={value!r} is not valid. {reasons}."
                 ) from None
+
+
+def _validated(adapter: TypeAdapter[Any], value: object) -> Any:
+    """A choice among words, such as a unit, may be typed in capitals."""
+    try:
+        return adapter.validate_python(value)
+    except ValidationError as error:
+        if isinstance(value, str) and any(issue["type"] == "literal_error" for issue in error.errors()):
+            with contextlib.suppress(ValidationError):
+                return adapter.validate_python(value.strip().lower())
+        raise
 
 
 @functools.cache
@@ -45,7 +58,13 @@ def _adapters(owner: type) -> dict[str, TypeAdapter[Any]]:
 def _adapter(hint: Any) -> TypeAdapter[Any]:
     if dataclasses.is_dataclass(hint):
         return TypeAdapter(Annotated[Any, PlainValidator(functools.partial(_nested, hint))])
+    if set(get_args(hint)) - {type(None)} == {int, str}:  # a column, by number or by name
+        hint = Annotated[hint, BeforeValidator(_unquoted_number)]
     return TypeAdapter(hint, config=_RULES)
+
+
+def _unquoted_number(value: object) -> object:
+    return int(value) if isinstance(value, str) and re.fullmatch(r"\s*-?\d+\s*", value) else value
 
 
 def _nested(owner: Any, value: Any) -> object:

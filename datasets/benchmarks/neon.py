@@ -1,5 +1,8 @@
 """NeonTreeEvaluation: boxes in the pixels of a photograph of each plot."""
 
+import glob
+import re
+import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -8,8 +11,8 @@ from xml.etree import ElementTree
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import InputError
-from ..formats.reading import Scan
+from ..errors import InputError, TreebenchWarning
+from ..formats.reading import READER_OF_SUFFIX, Scan
 from ..formats.tables.sheets import Sheet
 from ..references.kind import Place
 from ..references.mapped_trees import CrownOutlines
@@ -73,4 +76,20 @@ class NeonTreeEvaluation(FolderDataset):
         annotated = [c for c, p in zip(clouds, places, strict=True) if p.path_of(self._kind.file).is_file()]
         if not annotated:
             raise InputError(f"No cloud in {self.root} has its {self._kind.file}. Check dataset.crowns.file.")
+        self._warn_of_unused_annotations()
         return annotated
+
+    def _warn_of_unused_annotations(self) -> None:
+        """Not of a plot that ``exclude`` or ``split`` leaves out, since the user asked for that."""
+        clouds = (path for path in self.root.glob(self.glob) if path.suffix.lower() in READER_OF_SUFFIX)
+        wanted = {self._place_of(self._relative_name(cloud)).path_of(self._kind.file) for cloud in clouds}
+        template = self.root / Path(self._kind.file).expanduser()
+        pattern = re.sub(r"\{(name|plot)\}", "*", glob.escape(str(template)))
+        found = sorted(map(Path, glob.glob(pattern)))  # noqa: PTH207 (Path.glob takes no absolute pattern)
+        if unused := [path.stem for path in found if path not in wanted]:
+            warnings.warn(
+                f"Left out {len(unused)} of {len(found)} annotated plots, as no cloud in '{self.glob}' has their "
+                f"name: {', '.join(unused)}. Rename their clouds, or change dataset.glob or dataset.plot_pattern.",
+                TreebenchWarning,
+                stacklevel=2,
+            )

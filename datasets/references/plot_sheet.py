@@ -1,28 +1,30 @@
 """Takes one plot's rows from a sheet, and puts them in the cloud's frame."""
 
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ..arrays import Array, Floats
 from ..errors import ConfigError, InputError, TreebenchWarning
 from ..formats.reading import READER_OF_SUFFIX
-from ..formats.tables.headings import METRES_PER_SHEET_UNIT, split_unit
+from ..formats.tables.headings import METRES_PER_SHEET_UNIT, split_unit, unit_of_cell
 from ..formats.tables.sheets import Sheet, read_sheet
 from ..types.cloud import METRES_PER_UNIT, Frame, PointCloud
 from ..types.plan import plan_to_local
 from .kind import Place, Section, is_per_sample
+from .unused_columns import likely_columns
 
 BOUNDS = ("xmin", "ymin", "xmax", "ymax")
 
 
 @dataclass(frozen=True, kw_only=True)
 class PlotSheet(Section):
-    """``columns`` and ``units`` are keyed by role. A role's column is by default the one of its own name."""
+    """``columns`` and ``units`` are keyed by role. A role's column is that of its name; null says there is none."""
 
     position_roles: ClassVar[tuple[str, ...]] = BOUNDS
     length_roles: ClassVar[tuple[str, ...]] = ()
@@ -34,7 +36,12 @@ class PlotSheet(Section):
     layer: str | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(self.columns, Mapping):
+            named = {role: "" if name is None else name for role, name in self.columns.items()}
+            object.__setattr__(self, "columns", named)
         super().__post_init__()
+        units = {role: unit_of_cell(unit) or unit for role, unit in self.units.items()}
+        object.__setattr__(self, "units", units)
         for setting, given, known in (
             ("columns", self.columns, self._roles),
             ("units", self.units, self.length_roles),
@@ -52,9 +59,18 @@ class PlotSheet(Section):
         return (self.file, f"{stem}.{table}") if table else (self.file,)
 
     def read_file(self, path: Path) -> Sheet:
-        headings = [self.columns.get(role, role) for role in self._roles]
-        has_areas = self.position_roles == BOUNDS
-        return read_sheet(path, headings, self.worksheet or self.layer, "polygon" if has_areas else "point")
+        """Many plots may share a sheet, so the last one is kept until its files change."""
+        files = (path, path.with_suffix(".dbf"), path.with_suffix(".prj"), Path(f"{path}-wal"))
+        state = (path, *((file.stat().st_mtime_ns, file.stat().st_size) for file in files if file.is_file()))
+        if (sheet := self._last_sheet.get(state)) is None:
+            headings = [self.columns.get(role) or role for role in self._roles]
+            has_areas = self.position_roles == BOUNDS
+            sheet = read_sheet(
+                path, headings, self.worksheet or self.layer, "polygon" if has_areas else "point"
+            )
+            self._last_sheet.clear()
+            self._last_sheet[state] = sheet
+        return sheet
 
     def named_rows(self, place: Place) -> tuple[Sheet, bool]:
         """The rows that may be the plot's, and whether a file's name or a plot column says that they are."""
@@ -88,8 +104,8 @@ class PlotSheet(Section):
 
     def column(self, sheet: Sheet, role: str, *usual_names: str, required: bool = False) -> str | None:
         names = (self.columns[role],) if role in self.columns else usual_names or (role,)
-        found = sheet.find_column(*names)
-        if found is None and (required or role in self.columns) and len(sheet):
+        found = sheet.find_column(*filter(None, names))
+        if found is None and (required or self.columns.get(role)) and len(sheet):
             raise InputError(
                 f"{sheet.path} has no column '{names[0]}'. Set dataset.{self.key}.columns.{role} to one of: "
                 f"{', '.join(sheet.cells)}."
@@ -100,6 +116,7 @@ class PlotSheet(Section):
         """NaN where not measured, which sheets also write as 0 or as a negative code."""
         column = self.column(sheet, role)
         if column is None:
+            self._warn_of_unused_columns(sheet, role)
             return np.full(len(sheet), np.nan)
         lengths_m = sheet.numbers(column)
         measured = lengths_m > 0
@@ -112,8 +129,29 @@ class PlotSheet(Section):
         return ("plot", *self.position_roles, *self.length_roles)
 
     @cached_property
+    def _last_sheet(self) -> dict[object, Sheet]:
+        return {}
+
+    @cached_property
     def _first_cloud_of_row(self) -> dict[int, str]:
         return {}
+
+    def _warn_of_unused_columns(self, sheet: Sheet, role: str) -> None:
+        used = {sheet.find_column(self.columns.get(each) or each) for each in (*self._roles, *"xy")}
+        # Stems are matched by their heights, so there any number is worth a word.
+        any_number = role == "height" and self.position_roles != BOUNDS
+        if role not in self.columns and (likely := likely_columns(sheet, role, used, any_number=any_number)):
+            unused = [*likely, *(name for name in sheet.cells if name and name not in (*used, *likely))]
+            setting = self._setting(f"columns.{role}")
+            warnings.warn(
+                f"{sheet.path} has no column '{role}', so no tree has one. These columns went unused: "
+                f"{', '.join(unused)}. Name one in {setting}, or set that to null if there is none.",
+                TreebenchWarning,
+                stacklevel=2,
+            )
+
+    def _setting(self, name: str) -> str:
+        return f"dataset.{self.key}.{name}"
 
     def _warn_of_shared_rows(self, sheet: Sheet, place: Place) -> None:
         """Plots that each have their own local frame all lie on one another's rows."""
@@ -228,12 +266,21 @@ def _in_crs_of(frame: Frame, shapes: Array, sheet: Sheet) -> Array:
     if frame.crs_wkt is None or frame.up == "y" or (sheet.crs is None and not could_be_degrees):
         return shapes
     try:
-        source, target = pyproj.CRS(sheet.crs or "OGC:CRS84"), pyproj.CRS(frame.crs_wkt)
-        if source.is_engineering or target.is_engineering:
-            return shapes
-        transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+        transformer = _transformer(sheet.crs or "OGC:CRS84", frame.crs_wkt)
     except pyproj.exceptions.ProjError as error:
         raise InputError(
             f"{sheet.path}: cannot convert its CRS ({error}). Export it in the cloud's CRS."
         ) from error
+    if transformer is None:
+        return shapes
     return np.asarray(shapely.transform(shapes, lambda xy: np.column_stack(transformer.transform(*xy.T))))
+
+
+@lru_cache(maxsize=8)
+def _transformer(source: str, target: str) -> Any:
+    """None if either CRS lies nowhere on the map. Finding one takes a tenth of a second."""
+    import pyproj
+
+    if pyproj.CRS(source).is_engineering or pyproj.CRS(target).is_engineering:
+        return None
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)

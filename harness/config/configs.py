@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import yaml
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
@@ -20,6 +19,7 @@ from ...methods import Model
 from ...methods.contract import model_of
 from ...methods.method import Predictor
 from .catalog import choices_hint, config_names, shipped_config
+from .yaml_files import read_yaml
 
 Config = dict[str, Any]
 
@@ -55,10 +55,7 @@ def _with_class(group: str, path: Path, config: Config) -> Config:
 
 def read_config_file(path: Path) -> Config:
     path = path.expanduser().absolute()
-    try:
-        config = yaml.safe_load(path.read_bytes())
-    except (OSError, yaml.YAMLError) as error:
-        raise ConfigError(f"Cannot read the config {path}: {error}") from None
+    config = read_yaml(path)
     if not isinstance(config, dict):
         raise ConfigError(f"{path} must hold 'key: value' lines.")
     return anchored_root(config, path.parent)
