@@ -8,8 +8,9 @@ import numpy as np
 
 from .. import InputError, PointCloud, PointLabels, ReadOptions, Result, Skeleton, TreebenchError
 from ..formats.skeleton_reading import read_skeleton
-from ..references.label_codes import decode_labels, field_name
+from ..references.label_codes import decode_labels
 from ..types.results import CLASSES_OF_TASK, UNLABELLED
+from .answer_field import answer_field
 from .result_format import ResultFormat
 from .trees import read_trees
 from .written_points import match_written, read_written, require_on_cloud
@@ -28,15 +29,20 @@ def read_result(
     cloud: PointCloud,
     layout: ResultFormat,
     max_points: int = ReadOptions.max_points,
+    reference: Result | None = None,
 ) -> Result:
-    """The result in the cloud's order and frame. A point that got no class has the label -1."""
+    """The result in the cloud's order and frame. A point that got no class has the label -1.
+
+    The ``reference`` serves only to pass over a field that holds it.
+    """
     try:
         if task == "skeleton":
             return _read_skeleton(files["skeleton_file"], cloud, layout)
         if task not in CLASSES_OF_TASK:
-            return read_trees(task, files, cloud, layout, max_points)
-        read = _read_class_files if layout.class_files else _read_label_column
-        return read(CLASSES_OF_TASK[task], files, cloud, layout, max_points)
+            return read_trees(task, files, cloud, layout, max_points, reference)
+        if layout.class_files:
+            return _read_class_files(CLASSES_OF_TASK[task], files, cloud, layout, max_points)
+        return _read_label_column(CLASSES_OF_TASK[task], files, cloud, layout, max_points, reference)
     except TreebenchError as error:
         message = str(error)
         for theirs, ours in _OWN_KEYS.items():
@@ -57,16 +63,16 @@ def _read_label_column(
     cloud: PointCloud,
     layout: ResultFormat,
     max_points: int,
+    reference: Result | None,
 ) -> PointLabels:
     path = files["cloud_file"]
     written = read_written(path, cloud, layout, max_points).cloud
-    try:
-        column = field_name(written, layout.column or classes[1], str(path))
-    except InputError as error:
-        raise InputError(f"{error} Name the one with the labels in format.column.") from None
+    rows, notes = match_written(written.xyz, cloud, layout, str(path))
+    column = answer_field(
+        written, rows, cloud, reference, column=layout.column, usual_name=classes[1], source=str(path)
+    )
     codes = layout.labels or {classes[0]: 0, classes[1]: 1}
     labels = decode_labels(written.fields[column], codes, str(path)).labels
-    rows, notes = match_written(written.xyz, cloud, layout, str(path))
     return PointLabels(np.append(labels, UNLABELLED)[rows], notes=notes)
 
 

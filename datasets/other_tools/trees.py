@@ -7,17 +7,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from .. import Frame, InputError, PointCloud, Terrain, Trees
+from .. import Frame, InputError, PointCloud, Result, Terrain, Trees
 from ..arrays import Array, Floats
 from ..formats.tables.sheets import Sheet
 from ..references.kind import Place
-from ..references.label_codes import field_name
 from ..references.plot_sheet import BOUNDS, PlotSheet, polygon_corners
 from ..references.tree_ids import TreeIds, _positive_ids, known_heights_m
 from ..types.cloud import METRES_PER_UNIT
 from ..types.plan import plan_to_local
 from ..types.tree_tables import trees_from_points
 from ..types.trees import NO_TREE
+from .answer_field import answer_field
 from .result_format import ResultFormat
 from .written_points import match_written, read_written, require_on_cloud
 
@@ -35,6 +35,9 @@ class _Table(PlotSheet):
     def _roles(self) -> tuple[str, ...]:
         return _ROLES
 
+    def _setting(self, name: str) -> str:
+        return f"format.table_{name}"
+
 
 @dataclass(frozen=True, kw_only=True)
 class _Outlines(_Table):
@@ -42,13 +45,18 @@ class _Outlines(_Table):
 
 
 def read_trees(
-    task: str, files: Mapping[str, Path], cloud: PointCloud, layout: ResultFormat, max_points: int
+    task: str,
+    files: Mapping[str, Path],
+    cloud: PointCloud,
+    layout: ResultFormat,
+    max_points: int,
+    reference: Result | None,
 ) -> Trees:
     listing = files.get("table_file") or files.get("crowns_file")
     if listing is None and task == "inventory":
         raise InputError("An inventory needs a table of stems: NAME.trees.csv, or format.table_file.")
     if listing is None:
-        return _trees_of_points(files["cloud_file"], cloud, layout, max_points)[0]
+        return _trees_of_points(files["cloud_file"], cloud, layout, max_points, reference)[0]
     frame = layout.frame(cloud)
     trees, names = _listed_trees(listing, frame, layout, as_outlines="table_file" not in files)
     require_on_cloud(trees.table[["x", "y"]].to_numpy(), cloud, frame, listing)
@@ -58,7 +66,7 @@ def read_trees(
         if crowns.outlines is not None:
             trees = replace(trees, outlines=tuple(crowns.outlines[row] for row in rows))
     if "cloud_file" in files:
-        segmented, name_of_point = _trees_of_points(files["cloud_file"], cloud, layout, max_points)
+        segmented, name_of_point = _trees_of_points(files["cloud_file"], cloud, layout, max_points, reference)
         tree_id = np.array(segmented.tree_id)
         rows = _rows_of(name_of_point[tree_id != NO_TREE], names, files["cloud_file"], listing)
         tree_id[tree_id != NO_TREE] = trees.table["tree_id"].to_numpy()[rows]
@@ -69,18 +77,16 @@ def read_trees(
 
 
 def _trees_of_points(
-    path: Path, cloud: PointCloud, layout: ResultFormat, max_points: int
+    path: Path, cloud: PointCloud, layout: ResultFormat, max_points: int, reference: Result | None
 ) -> tuple[Trees, Array]:
     """The trees, and the file's own id for each point of the sample. An unmatched point is of no tree."""
     scan = read_written(path, cloud, layout, max_points)
-    usual = next((name for name in scan.cloud.fields if name.lower() in _ID_NAMES), _ID_NAMES[0])
-    try:
-        column = field_name(scan.cloud, layout.column or usual, str(path))
-    except InputError as error:
-        raise InputError(f"{error} Name the one with the tree ids in format.column.") from None
+    rows, notes = match_written(scan.cloud.xyz, cloud, layout, str(path))
+    column = answer_field(
+        scan.cloud, rows, cloud, reference, column=layout.column, usual_name="tree_id", source=str(path)
+    )
     place = Place(root=path.parent, name=str(path), plot="")
     _, trees = TreeIds(column=column, no_tree=layout.no_tree).read(scan, place)
-    rows, notes = match_written(scan.cloud.xyz, cloud, layout, str(path))
     tree_id = np.append(np.asarray(trees.tree_id), NO_TREE)[rows]
     if trees.table["height_m"].isna().all():  # the file has no ground, but the sample may
         trees = trees_from_points(cloud.xyz, known_heights_m(cloud), tree_id, renumber=False)
@@ -94,14 +100,17 @@ def _listed_trees(
     import shapely
 
     table = (_Outlines if as_outlines else _Table)(
-        file=str(path), columns=layout.table_columns, units=layout.table_units, layer=layout.layer
+        file=str(path),
+        columns={role: name or "" for role, name in layout.table_columns.items()},
+        units=layout.table_units,
+        layer=layout.layer,
     )
     sheet = table.read_file(path)
     if sheet.shapes is not None and len(sheet) and not shapely.get_dimensions(sheet.shapes).any():
         as_outlines = False  # a layer's name does not tell tree tops from crowns
     placed = replace(sheet, shapes=table._local_shapes(sheet, frame))
     x, y = shapely.get_coordinates(shapely.centroid(placed.shapes)).T
-    names = _names(sheet, table.column(sheet, "tree_id", *_ID_NAMES, "id"))
+    names = _names(sheet, _id_column(table, sheet))
     columns = {
         "tree_id": np.arange(1, len(sheet) + 1) if names is None else _positive_ids(names, str(path)),
         "x": x,
@@ -112,6 +121,17 @@ def _listed_trees(
         words = sheet.cells[quality].to_numpy()
         columns |= {"quality": words} if any(words) else {}
     return Trees(columns, outlines=polygon_corners(placed) if as_outlines else None), names
+
+
+def _id_column(table: _Table, sheet: Sheet) -> str | None:
+    found = [column for name in _ID_NAMES if (column := sheet.find_column(name))]
+    if "tree_id" not in table.columns and not all(
+        sheet.cells[each].equals(sheet.cells[found[0]]) for each in found
+    ):
+        raise InputError(
+            f"{sheet.path} has both {' and '.join(found)}. Name one in format.table_columns.tree_id."
+        )
+    return table.column(sheet, "tree_id", *_ID_NAMES, "id")
 
 
 def _names(sheet: Sheet, column: str | None) -> Array | None:

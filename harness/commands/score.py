@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ...datasets import Dataset, InputError, PointCloud, PointLabels, ReadOptions, Result
+from ...datasets import Dataset, InputError, PointLabels, ReadOptions, Result, Sample
 from ...datasets.other_tools.reading import read_result
 from ...datasets.other_tools.result_format import ResultFormat
+from ...datasets.other_tools.same_as_reference import same_as_reference
 from ...datasets.parameters import Parameters
 from ...datasets.types.results import UNLABELLED
 from ..config.building import Choice, as_settings, build_dataset, build_task_for
@@ -79,7 +80,7 @@ def score(
 
 @dataclass(frozen=True, kw_only=True)
 class StoredResults(Parameters):
-    """Stands in for a method. It consults the reference only to make unanswered points wrong."""
+    """Stands in for a method. It consults the reference to make unanswered points wrong, and to notice a copy of it."""
 
     label: str
     predictions: Path
@@ -90,10 +91,6 @@ class StoredResults(Parameters):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.format.check(self.task)
-
-    @property
-    def _label(self) -> str:
-        return self.label
 
     def require_any(self, names: Sequence[str]) -> None:
         """If no sample has a prediction, the folder or the file names are wrong, and no tool is to blame."""
@@ -118,13 +115,21 @@ class StoredResults(Parameters):
                 raise
         return self.format.find_files(self.task, self.predictions, bare)
 
-    def _predict_sample(self, name: str, cloud: PointCloud) -> Result:
+    def stored_result(self, sample: Sample) -> Result:
         read = getattr(self.dataset, "read", None)
         max_points = (read if isinstance(read, ReadOptions) else ReadOptions()).max_points
-        result = read_result(self.task, self._files(name), cloud, self.format, max_points)
+        files, reference = self._files(sample.name), sample.reference
+        result = read_result(self.task, files, sample.cloud, self.format, max_points, reference)
+        if same_as_reference(result, reference):
+            warn(
+                f"{self.label}: the prediction for '{sample.name}' equals its reference. Unless it is perfect, the "
+                "reference was read in its place: check predictions= and format.column."
+            )
+            result = replace(result, notes={**result.notes, "equals_reference": 1})
         if not isinstance(result, PointLabels) or not (missing := result.labels == UNLABELLED).any():
             return result
-        warn(f"{self.label} has no class for {missing.sum():,} points of '{name}'. They score as wrong.")
-        reference = self.dataset[list(self.dataset.names).index(name)].reference
+        warn(
+            f"{self.label} has no class for {missing.sum():,} points of '{sample.name}'. They score as wrong."
+        )
         assert isinstance(reference, PointLabels)
         return replace(result, labels=np.where(missing, reference.labels != 1, result.labels))
