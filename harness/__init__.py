@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .commands.check import Check, check
     from .commands.download import download
     from .commands.in_memory import apply, evaluate, plot
+    from .commands.install import install
     from .commands.predict.verb import Prediction, predict
     from .commands.report import report
     from .commands.run.verb import run
@@ -42,6 +43,7 @@ __all__ = [
     "check",
     "download",
     "evaluate",
+    "install",
     "leaderboard",
     "list_configs",
     "load_dataset",
@@ -74,6 +76,7 @@ _MODULE_OF_NAME = {
     "check": "commands.check",
     "download": "commands.download",
     "evaluate": "commands.in_memory",
+    "install": "commands.install",
     "leaderboard": "results.leaderboard",
     "list_configs": "config.catalog",
     "load_dataset": "config.building",

@@ -1,6 +1,6 @@
 """Methods, one subpackage per task. The names in each ``__all__`` are public; the rest is private."""
 
-from .contract import EpochLearner, Learner, ModelLearner, Pretrained, SegmentLearner
+from .contract import EpochLearner, Learner, ModelLearner, OutsideProgram, Pretrained, SegmentLearner
 from .epoch import Epoch
 from .method import Method, Predictor
 from .model import Model
@@ -12,6 +12,7 @@ __all__ = [
     "Method",
     "Model",
     "ModelLearner",
+    "OutsideProgram",
     "Predictor",
     "Pretrained",
     "SegmentLearner",

@@ -58,8 +58,11 @@ class SegmentLearner(ModelLearner, Protocol):
     is one of ``segment_states``, or "" if unknown. The model's array ``importances`` has a value per feature.
     """
 
-    segment_features: ClassVar[tuple[str, ...]]
-    segment_states: ClassVar[tuple[str, ...]]
+    @property
+    def segment_features(self) -> tuple[str, ...]: ...
+
+    @property
+    def segment_states(self) -> tuple[str, ...]: ...
 
     def harvest_segments(self, sample: Sample) -> "pd.DataFrame":
         """The table of one plot."""

@@ -3,7 +3,7 @@
 import functools
 import json
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib import resources
 from pathlib import Path
@@ -11,7 +11,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..datasets import ConfigError, InputError
+from ..datasets import InputError
 from ..datasets.arrays import Array
 from ..datasets.formats.atomic import atomic_path
 from ..datasets.samples.dataset import digest_of
@@ -58,13 +58,6 @@ class Model:
             for name, array in self.arrays.items():
                 with archive.open(f"{name}.npy", "w") as member:
                     np.save(member, array, allow_pickle=False)
-
-    def _require(self, kind: str, features: Sequence[str]) -> None:
-        if self.kind != kind or self.features != tuple(features):
-            raise ConfigError(
-                f"The model {self.source or ''} is of kind '{self.kind}' on {len(self.features)} features, but this "
-                f"method needs '{kind}' on {', '.join(features)}. Make one with `treebench train` and this method."
-            )
 
 
 def read_model(file: Path | IO[bytes], source: str | None) -> Model:

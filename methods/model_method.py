@@ -28,8 +28,12 @@ class ModelMethod(Method):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.model is not None:
-            self.model._require(self._model_kind, self._model_features)
+        model, kind, features = self.model, self._model_kind, self._model_features
+        if model is not None and (model.kind, model.features) != (kind, tuple(features)):
+            raise ConfigError(
+                f"The model {model.source or ''} is of kind '{model.kind}' on {len(model.features)} features, but this "
+                f"method needs '{kind}' on {', '.join(features)}. Make one with `treebench train` and this method."
+            )
 
     @property
     def is_fitted(self) -> bool:

@@ -18,9 +18,7 @@ def blocks(page, language):
     return [code for kind, code in fenced if kind == language]
 
 
-@pytest.mark.parametrize(
-    "name", ["running.md", "datasets.md", "geometry.md", "simulator.md", "stalk_leaf.md"]
-)
+@pytest.mark.parametrize("name", ["python.md", "datasets.md", "geometry.md", "simulator.md", "stalk_leaf.md"])
 def test_python_examples_run_and_print(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec("\n".join(blocks(ROOT / "docs" / name, "python")), {})

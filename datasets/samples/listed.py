@@ -33,5 +33,9 @@ class SampleList(Dataset):
         """Labels and trees each serve two tasks."""
         return "skeleton" if isinstance(self._samples[0].reference, Skeleton) else None
 
+    @property
+    def simulated(self) -> bool:
+        return any(sample.simulated for sample in self._samples)
+
     def load(self, index: int) -> Sample:
         return self._samples[index]

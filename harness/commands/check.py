@@ -116,7 +116,12 @@ def _check_file(path: Path, options: ReadOptions) -> Check:
         if diagnosis.has_ground
         else "none",
         tasks=tasks,
-        warnings=tuple(filter(None, (*reasons, ground, _classes(diagnosis), diagnosis.outliers()))),
+        warnings=tuple(
+            filter(
+                None,
+                (*reasons, ground, _classes(diagnosis), diagnosis.excluded_points(), diagnosis.outliers()),
+            )
+        ),
     )
 
 

@@ -338,6 +338,3 @@ def _named(group: str, instance: T) -> Named[T]:
     ]
     name = instance.label if is_precomputed(instance) else bare[0] if bare else type(instance).__name__
     return Named(name, instance, {"name": name, **describe(instance)})
-
-
-_import_class = import_class

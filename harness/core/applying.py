@@ -14,7 +14,7 @@ from ..waits import compile_notice
 from .blinding import Blinding
 from .measuring import Cost, measured
 from .shifting import shifted
-from .suitability.faults import warn_if_unsuited, warn_of_faults
+from .suitability.faults import warn_of_faults
 from .warm_up import warm_up
 
 # Up to here, float32 still tells positions 0.1 mm apart.
@@ -25,8 +25,7 @@ def checked_result(
     method: Predictor, cloud: PointCloud, blinding: Blinding, *, task: str, source: str
 ) -> Result:
     """The result for an unlabelled cloud, after warnings of whatever about the cloud would spoil it."""
-    warn_of_faults(blinding.task, cloud, source)
-    warn_if_unsuited(task, cloud, source)
+    warn_of_faults(blinding.task, cloud, source, must_suit=task)
     return _blind_result(method.predict, cloud, blinding)
 
 

@@ -61,6 +61,3 @@ def readable_samples(train: Dataset) -> Dataset:
     if not indices:
         raise InputError("No training sample can be read. Mend the faults above.")
     return subset(train, indices)
-
-
-_readable = readable_samples

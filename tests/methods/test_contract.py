@@ -8,6 +8,7 @@ import pytest
 
 from treebench.datasets import PointCloud, TreebenchError, subset
 from treebench.harness import load_dataset
+from treebench.harness.commands.install import peer_names
 from treebench.harness.config.building import build_method, build_task
 from treebench.harness.config.catalog import config_names, shipped_config
 from treebench.harness.core.blinding import Blinding
@@ -28,7 +29,7 @@ METHODS = [
     (task, name)
     for task in config_names("task")
     for name in config_names("method")
-    if name != "external" and task in shipped_config("method", name)["tasks"]
+    if name not in ("external", *peer_names()) and task in shipped_config("method", name)["tasks"]
 ]
 # In the figure that ranks the task, which runs up to 1.
 ALL_BUT_UNCHANGED = 0.02

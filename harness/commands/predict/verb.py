@@ -11,6 +11,7 @@ from pydantic import NonNegativeInt
 from ....datasets import ConfigError, InputError, PointCloud, ReadOptions, Result, Trees
 from ....datasets.formats.atomic import writable_folder, write_text
 from ....datasets.formats.exports.gltf import write_scene
+from ....datasets.formats.exports.laz import check_writable
 from ....datasets.formats.reading import read_scan
 from ....datasets.parameters import Parameters
 from ....methods import Model
@@ -179,6 +180,8 @@ def _predict_file(
 ) -> Prediction:
     task = blinding.task
     scan = read_scan(path, read)
+    if ".laz" in task.output_suffixes:
+        check_writable(path, scan)
     result = checked_result(method, scan.cloud, blinding, task=config["task"]["name"], source=str(path))
     receipt = {
         "format_version": _RECEIPT_VERSION,

@@ -9,8 +9,11 @@ from .diagnoses import Diagnosis
 from .guesses import mended, points_per_m2, suited_tasks
 
 
-def warn_of_faults(task: Task, cloud: PointCloud, source: str) -> None:
-    """Of whatever would spoil a result silently."""
+def warn_of_faults(task: Task, cloud: PointCloud, source: str, *, must_suit: str | None = None) -> None:
+    """Of whatever would spoil a result silently.
+
+    ``must_suit`` is the task's name, if the cloud has no reference to show that it is the right one.
+    """
     if not len(cloud):
         return
     _warn_of_implausible_size(task, cloud, source)
@@ -20,22 +23,27 @@ def warn_of_faults(task: Task, cloud: PointCloud, source: str) -> None:
     if posture is None and "ground" in task.input_fields:
         posture = diagnosis.elevation_as_height() or diagnosis.missing_ground()
     # A task without a ground flag loses only the points that pass for noise.
-    classes = diagnosis.other_codes() if "ground" in task.input_fields or diagnosis.noise.any() else None
-    for finding in filter(None, (posture, classes, diagnosis.outliers())):
+    follows_classes = "ground" in task.input_fields or diagnosis.noise.any() or diagnosis.classes.doubted
+    classes = diagnosis.other_codes() if follows_classes else None
+    misfit = _misfit(must_suit, mended(diagnosis)[0]) if must_suit else None
+    for finding in filter(
+        None, (posture, classes, diagnosis.mostly_excluded(), diagnosis.outliers(), misfit)
+    ):
         warn(f"{source} {finding}")
 
 
-def warn_if_unsuited(task: str, cloud: PointCloud, source: str) -> None:
-    """By the test of ``check``. A labelled dataset needs none, since its references name its task."""
-    if not len(cloud) or not (diagnosis := mended(Diagnosis(cloud))[0]).shows_form:
-        return
+def _misfit(task: str, diagnosis: Diagnosis) -> str | None:
+    """By the test of ``check``."""
+    if not diagnosis.shows_form:
+        return None
     suited = suited_tasks(diagnosis)
-    if task in suited:
-        return
+    # One tree can be measured like a plot of one stem.
+    if task in suited or (task == "inventory" and "skeleton" in suited and "stalk_leaf" not in suited):
+        return None
     size = " x ".join(f"{side_m:,.1f}" for side_m in np.ptp(diagnosis.xyz, axis=0))
     others = " or ".join(f"task={each}" for each in suited) or "no task"
-    warn(
-        f"{source} does not seem to suit task={task}, and its result may mean little. It is {size} m with "
+    return (
+        f"does not seem to suit task={task}, and its result may mean little. It is {size} m with "
         f"{points_per_m2(diagnosis):,.0f} points per m2, which suits {others}. See `treebench check`."
     )
 

@@ -14,6 +14,8 @@ _TALLEST_GRASS_M = 8.0
 _BREAST_HEIGHT_M = 1.3
 # No plant has smooth surfaces this wide all over.
 _WIDEST_PATCH_M = 1.0
+# In a larger cloud, the sample shows as well which cells hold points.
+_COVER_POINTS = 1_000_000
 _MAX_OPEN_COVER = 0.6
 # Scans from the air seldom pass this, and scans from the ground seldom fall below it.
 _MIN_TERRESTRIAL_POINTS_PER_M2 = 400
@@ -33,12 +35,13 @@ def mended(diagnosis: Diagnosis) -> tuple[Diagnosis, dict[str, Any], list[str]]:
 
 def points_per_m2(diagnosis: Diagnosis) -> float:
     """Over the area that holds points, seen from above."""
-    xyz = diagnosis.cloud.xyz[~diagnosis.far]
+    xyz = diagnosis.cloud.xyz[~diagnosis.far] if diagnosis.far.any() else diagnosis.cloud.xyz
     sides_m = np.ptp(xyz[:, :2], axis=0)
     if not sides_m.all():
         return np.nan
     cells_along = int(np.clip(np.sqrt(len(xyz) / 20), 1, 50))
-    counts = np.histogram2d(xyz[:, 0], xyz[:, 1], cells_along)[0]
+    x, y = (xyz if len(xyz) <= _COVER_POINTS else diagnosis.xyz)[:, :2].T
+    counts = np.histogram2d(x, y, cells_along)[0]
     return float(len(xyz) / (sides_m.prod() * (counts > 0).mean()))
 
 
