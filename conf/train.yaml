@@ -2,6 +2,7 @@ defaults:
   - _self_
   - task: null
   - dataset: null
+  - suite: null
   - method: null
   - experiment: null
 

@@ -22,11 +22,14 @@ from ....methods.contract import learns_by_epochs, learns_from_segments
 from ...config.building import Choice, DatasetChoice, as_settings, build_task
 from ...config.configs import plain
 from ...config.model_sources import MODEL_FILE
+from ...config.suites import SuiteChoice
 from ...config.tracking import Tracking
 from ...core.blinding import Blinding
 from ...core.fitting import fitted
-from ...execution.labelled_data import labelled_data
 from ...execution.provenance import sample_digests, versions
+from ...execution.sets.loading import select_sets
+from ...execution.settings import build_cache
+from ...results.exposure import KEY
 from ...results.run_folder import new_folder
 from ...results.tracking import logged_model
 from ...results.tracking.tracker import Tracker
@@ -34,6 +37,7 @@ from .choosing import build_learner
 from .epochs import train_by_epochs
 from .segment_classifier import train_classifier
 from .segment_table import harvest, read_segment_table
+from .sites import save_held_out, validate_by_site
 
 _FORMAT_VERSION = 1
 _TASK_OF_SEGMENTS = "crowns"
@@ -46,7 +50,8 @@ class Training:
     Attributes:
         model_path: Give this, or ``model_uri``, as ``model`` to ``run`` or ``predict``.
         model_uri: The logged model, also for ``mlflow.register_model`` and ``mlflow.pyfunc``; None if tracking was off.
-        summary: Scores on held-out groups, and the size of the training set.
+        summary: Scores on held-out groups, and the size of the training set. For a suite, ``held_out.FIGURE`` is the
+            mean over held-out sites, and ``held_out.SET.FIGURE`` that of one set.
         failures: The reason for each sample that could not be used.
     """
 
@@ -68,6 +73,7 @@ class TrainSettings(Parameters):
 def train(
     *,
     dataset: DatasetChoice | None = None,
+    suite: SuiteChoice | None = None,
     segments: str | Path | None = None,
     method: object = None,
     task: Choice | None = None,
@@ -83,14 +89,27 @@ def train(
 ) -> Training:
     """Fits a method on a dataset, on a table of labelled segments, or on both, and stores the model.
 
-    The arguments are the keys of ``treebench train``. ``dataset`` may also be a list of samples.
+    The arguments are the keys of ``treebench train``. ``dataset`` may also be a list of samples. With ``suite``
+    in its place, the model learns from every set, and each site is first scored by a fit on the others.
     """
     settings = TrainSettings(seed=seed, device=device, folds=folds, keep_fields=keep_fields)  # type: ignore[arg-type]
-    if dataset is None and segments is None:
-        raise ConfigError("Give dataset=NAME, or segments=FILE for a table of labelled segments.")
-    data = None
-    if dataset is not None:
-        data = labelled_data(dataset, task, data_root, read=read, transforms=transforms, seed=settings.seed)
+    if dataset is None and suite is None and segments is None:
+        raise ConfigError(
+            "Give dataset=NAME or suite=NAME, or segments=FILE for a table of labelled segments."
+        )
+    selection = None
+    if dataset is not None or suite is not None:
+        selection = select_sets(
+            dataset,
+            suite,
+            task,
+            data_root,
+            read=read,
+            transforms=transforms,
+            keep_fields=settings.keep_fields,
+            seed=settings.seed,
+        )
+    data = selection.joined if selection else None
     named_task = data.task if data else build_task(task or _TASK_OF_SEGMENTS)
     named = build_learner(method, named_task.name, seed=settings.seed, device=settings.device)
     learner = named.instance
@@ -124,6 +143,11 @@ def train(
         # Made only once there is something to write, so that a stopped training leaves no empty folder.
         folder = new_folder(writable_folder(root / "models"), datetime.now(UTC), f"{data_name}-{named.name}")
         failures: dict[str, str] = {}
+        by_site, held_out = (
+            validate_by_site(named, selection, settings.folds, settings.seed, build_cache(None, root))
+            if selection and selection.is_suite
+            else ({}, None)
+        )
         if classifies_segments:
             if samples is not None:
                 harvested, failures = harvest(learner, samples, blinding)
@@ -141,6 +165,10 @@ def train(
                 fitted(learner, samples, blinding).model,
                 {"groups": float(len(set(samples.groups)))},
             )
+        summary |= by_site
+        save_held_out(held_out, writable_folder(folder))
+        if selection:
+            model = replace(model, details={**model.details, KEY: selection.groups_of_set})
         _save(model, writable_folder(folder), config, {**facts, "summary": summary, "failures": failures})
         checkpoint.unlink(missing_ok=True)
         tags = {
