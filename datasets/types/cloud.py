@@ -108,7 +108,10 @@ class PointCloud:
     def select_points(self, indices: Ints) -> Self:
         """The points at ``indices`` (or under a mask), in that order."""
         fields = {name: values[indices] for name, values in self.fields.items()}
-        return replace(self, xyz=self.xyz[indices], fields=fields)
+        are_rows = isinstance(indices, np.ndarray) and indices.dtype.kind == "i"  # `take` is far quicker
+        return replace(
+            self, xyz=self.xyz.take(indices, axis=0) if are_rows else self.xyz[indices], fields=fields
+        )
 
 
 def _checked_coordinates(coordinates: ArrayLike) -> Floats:

@@ -2,8 +2,14 @@
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from .cloud import Frame
+
+
+def cell_keys(xy: Floats, cell_m: float) -> Ints:
+    """One number per point, shared by the points of a cell, and rising with x and then y."""
+    column, row = (np.floor(xy[:, axis] / cell_m).astype(np.int64) for axis in (0, 1))
+    return np.asarray((column << 32) + row)
 
 
 def _level_axes(frame: Frame) -> list[int]:

@@ -9,6 +9,7 @@ import numpy as np
 from ...datasets import Dataset, InputError, PointCloud, PointLabels, Result, Sample, Trees, transformed
 from ...datasets.arrays import Bools, Ints
 from ...datasets.types.las_classes import CLASSES_OF_FLAG, class_flag
+from ...datasets.types.screening.classes import ClassScreen
 from ..tasks.task import Task
 from .suitability.strays import far_outliers
 
@@ -18,8 +19,9 @@ class Blinding:
     """Drops labels and colours, and shuffles: reference files are often sorted by class.
 
     A task that lists ``ground`` or ``noise`` among its ``input_fields`` gets them as booleans from the LAS
-    classification, which itself stays hidden. Far outliers are withheld, and so is noise where the task has
-    no flag for it: they come back as leaf, or as part of no tree.
+    classification, which itself stays hidden. No method sees far outliers, points with the withheld flag, or
+    classes such as buildings and wires, nor noise where the task has no flag for it: they come back as leaf,
+    or as part of no tree.
     """
 
     task: Task
@@ -67,13 +69,12 @@ class Blinding:
         return transformed(dataset, [self._hide_sample])  # type: ignore[return-value]
 
     def _withheld(self, cloud: PointCloud) -> Bools:
+        withheld = ClassScreen(cloud).excluded
         noise = None if "noise" in self.task.input_fields else class_flag(cloud, "noise")
         # Where most points have a noise class, the field holds some other code.
-        if noise is None or noise.mean() > 0.5:
-            return far_outliers(cloud.xyz)
-        withheld = noise.copy()
-        withheld[~noise] = far_outliers(cloud.xyz[~noise])
-        return withheld
+        if noise is not None and noise.mean() <= 0.5:
+            withheld = withheld | noise
+        return withheld | far_outliers(cloud.xyz, among=~withheld)
 
     def _hide_sample(self, sample: Sample, random: np.random.Generator) -> Sample:
         cloud, order = self.hide(sample.cloud)

@@ -29,6 +29,7 @@ class Li2012(Method):
         search_radius_m: A local maximum has no higher point this near (R).
         spacing_m: The threshold (dt). It has an effect only where it exceeds ``search_radius_m``.
         tall_spacing_m: The same for points higher than ``tall_height_m``.
+        tall_height_m: Where that threshold begins to hold.
         min_height_m: Lower points belong to no tree.
         ground: "class" uses the file's ground class, "cloth" finds the ground, "auto" prefers the class.
     """

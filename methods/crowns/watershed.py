@@ -8,12 +8,15 @@ from pydantic import Field, NonNegativeFloat
 
 from ...datasets import PointCloud, Trees, UnsuitableCloudError
 from ...datasets.arrays import Floats, Ints
-from ..geometry.ground.cells import separate_patches
+from ..geometry.ground.cells import compact_pieces
 from ..method import Method
 from .canopy import Ground, canopy_points, points_per_m2
 
 _MOST_CELLS = 100_000_000
+_CELLS_TO_ORIGIN = 1 << 30
 _FILLED_SPACINGS = 1.5
+# Wider than a crown, so that tiles agree on those that they share.
+_MARGIN_M = 30.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,25 +41,29 @@ class Watershed(Method):
 
     def predict(self, cloud: PointCloud) -> Trees:
         canopy = canopy_points(cloud, ground=self.ground, min_height_m=self.min_height_m, device="cpu")
-        segment, found = np.full(len(canopy.points), -1), 0
-        for patch in separate_patches(canopy.points):
-            crown = self._crowns(canopy.points[patch])
-            segment[patch] = np.where(crown > 0, found + crown, -1)
-            found += crown.max()
-        return canopy.trees(segment)
+        top = np.full(len(canopy.points), -1)
+        for piece, own in compact_pieces(canopy.points, _MARGIN_M):
+            top[piece[own]] = self._top_cells(canopy.points[piece])[own]
+        top[top >= 0] = np.unique(top[top >= 0], return_inverse=True)[1]
+        return canopy.trees(top)
 
-    def _crowns(self, points: Floats) -> Ints:
+    def _top_cells(self, points: Floats) -> Ints:
+        """For each point a number for the cell of its crown's top, the same in every tile, or -1."""
         from scipy.ndimage import gaussian_filter
         from skimage.segmentation import watershed
 
         cells = np.floor(points[:, :2] / self.cell_m).astype(np.int64)
-        cells -= cells.min(axis=0)
+        corner = cells.min(axis=0)
+        cells -= corner
         heights_m = self._height_model(points, cells)
         covered = np.isfinite(heights_m)
         smooth_m = gaussian_filter(np.where(covered, heights_m, 0), self.smoothing_m / self.cell_m)
         tops = self._tops(np.where(covered, smooth_m, -np.inf))
         crowns = watershed(-smooth_m, tops, mask=covered, connectivity=2)
-        return np.asarray(crowns[tuple(cells.T)])
+        column, row = (np.argwhere(tops) + corner + _CELLS_TO_ORIGIN).T
+        numbers = np.full(tops.max() + 1, -1)
+        numbers[tops[tops > 0]] = column * 2 * _CELLS_TO_ORIGIN + row
+        return np.asarray(numbers[crowns[tuple(cells.T)]])
 
     def _height_model(self, points: Floats, cells: Ints) -> Floats:
         """The highest point of each cell. Gaps between pulses take the nearest; open ground is -inf."""

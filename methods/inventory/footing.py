@@ -6,15 +6,20 @@ import numpy as np
 
 from ...datasets import PointCloud, Terrain, UnsuitableCloudError
 from ...datasets.arrays import Bools, Floats
-from ..crowns.canopy import _flag
+from ...datasets.types.screening.classes import usable_and_ground
 from ..geometry import count_neighbours
-from ..geometry.ground.cells import cell_keys, lowest_per_cell
-from ..geometry.ground.multiscale import Ground, heights_above, multiscale_ground, smoothed_terrain
+from ..geometry.ground.cells import cell_keys, lowest_per_cell, occupied_cells
+from ..geometry.ground.density import points_in_median_cell
+from ..geometry.ground.multiscale import Ground, multiscale_ground
+from ..geometry.ground.noise.high import high_noise
+from ..geometry.ground.noise.low import loose_underneath, without_low_noise
+from ..geometry.ground.smoothed import TiledTerrain, smoothed_terrain
 
 _NEEDED_POINTS_PER_M2 = 250
 _SMALLEST_PLOT_M2 = 25
 _GROUND_GAP_M = 0.1
 _SECTION_M = 2.5
+_BURIED_M = 1.0
 _FEWEST_GROUND_CELLS, _AMPLE_GROUND_CELLS = 12, 60
 _STRIP_SPREAD_M, _LEAST_GROUND_COVER = 0.3, 0.15
 _WIDEST_TREE_M, _WIDEST_STEM_M = 40.0, 4.0
@@ -27,8 +32,8 @@ class Footing:
     Attributes:
         heights_m: (n,) vertical height of every point above the ground.
         is_ground: (n,) ground points, and whatever lies under them.
-        is_vegetation: (n,) neither ground nor flagged as noise.
-        terrain: None for a normalised cloud, or one without ground.
+        is_vegetation: (n,) neither ground nor noise, flagged or not.
+        surface: None for a normalised cloud, or one without ground.
         source: "filter", "class", "normalized", or "lowest_point" for a cloud without ground.
         level_z: The ground's z where there is no terrain.
         is_section: The cloud is a short piece of stem, which says nothing of the tree's height.
@@ -37,62 +42,67 @@ class Footing:
     heights_m: Floats
     is_ground: Bools
     is_vegetation: Bools
-    terrain: Terrain | None
+    surface: TiledTerrain | None
     source: str
     level_z: float = 0.0
     is_section: bool = False
 
+    @property
+    def terrain(self) -> Terrain | None:
+        return None if self.surface is None else self.surface.whole
+
     def z_at(self, xy: Floats) -> Floats:
         """The ground's z at (m, 2) positions, with or without a terrain."""
-        return np.full(len(xy), self.level_z) if self.terrain is None else self.terrain.z_at(xy)
+        return np.full(len(xy), self.level_z) if self.surface is None else self.surface.z_at(xy)
 
 
 def footing_of(cloud: PointCloud, *, device: str) -> Footing:
-    """Finds the ground, unless the cloud is normalised or has a ``ground`` field.
+    """Finds the ground, unless the cloud is normalised or has a ground class.
 
     Raises:
         UnsuitableCloudError: The cloud is empty, or too sparse to show stems.
     """
-    usable = ~_flag(cloud, "noise")
+    usable, classified = usable_and_ground(cloud)
     xyz = cloud.xyz if usable.all() else cloud.xyz[usable]
     _require_density(xyz)
-    classified = _flag(cloud, "ground") & usable
-    terrain, level_z = None, 0.0
+    surface, level_z = None, 0.0
     if cloud.normalized:
         source = "normalized"
     elif classified.any():
-        ground = cloud.xyz[classified]
-        source, terrain = "class", smoothed_terrain(ground[lowest_per_cell(ground, 0.5)], xyz)
+        ground = cloud.xyz[without_low_noise(cloud.xyz, classified)]
+        source, surface = "class", smoothed_terrain(ground[lowest_per_cell(ground, 0.5)], xyz)
     elif _is_real_ground(found := multiscale_ground(xyz), xyz):
-        source, terrain = "filter", found.terrain
+        source, surface = "filter", found.terrain
     else:
-        source, level_z = "lowest_point", _lowest_z(xyz, device)
+        usable[usable] = ~loose_underneath(xyz)
+        source, level_z = "lowest_point", _lowest_z(cloud.xyz[usable], device)
 
     if source == "filter" and usable.all():
         heights_m = found.heights_m
     else:
-        heights_m = cloud.xyz[:, 2] - level_z if terrain is None else heights_above(terrain, cloud.xyz)
-    is_ground = classified
+        heights_m = cloud.xyz[:, 2] - level_z if surface is None else surface.heights_m(cloud.xyz)
+    usable[usable] = ~high_noise(np.column_stack([cloud.xyz[:, :2], heights_m]).compress(usable, axis=0))
+    is_ground = classified | (usable & (heights_m < -_BURIED_M))
     if source in ("normalized", "filter"):
-        is_ground = classified | (usable & (heights_m < _GROUND_GAP_M))
+        is_ground |= usable & (heights_m < _GROUND_GAP_M)
     return Footing(
         heights_m=heights_m,
         is_ground=is_ground,
         is_vegetation=usable & ~is_ground,
-        terrain=terrain,
+        surface=surface,
         source=source,
         level_z=level_z,
-        is_section=terrain is None and bool(np.ptp(xyz[:, 2]) < _SECTION_M),
+        is_section=surface is None and bool(np.ptp(heights_m[usable]) < _SECTION_M),
     )
 
 
 def _require_density(xyz: Floats) -> None:
     if not len(xyz):
-        raise UnsuitableCloudError("The cloud has no points, or only points flagged as noise.")
-    counts = np.sort(np.unique(cell_keys(xyz, 1.0), return_counts=True)[1])
-    # The square metre of the median point: the thin fringe of a terrestrial scan does not count.
-    density = counts[np.searchsorted(np.cumsum(counts), len(xyz) / 2)]
-    if len(counts) >= _SMALLEST_PLOT_M2 and density < _NEEDED_POINTS_PER_M2:
+        raise UnsuitableCloudError(
+            "The cloud has no points, or only noise and points that are withheld or no vegetation."
+        )
+    density = points_in_median_cell(xyz, 1.0)
+    if density < _NEEDED_POINTS_PER_M2 and len(occupied_cells(xyz, 1.0)[0]) >= _SMALLEST_PLOT_M2:
         raise UnsuitableCloudError(
             f"The cloud has about {density} points/m2, and measuring stems needs at least "
             f"{_NEEDED_POINTS_PER_M2} points/m2. For an airborne scan use task=crowns; otherwise check read.units."

@@ -7,33 +7,35 @@ import numpy as np
 from ....datasets import PointCloud
 from ....datasets.arrays import Bools, Floats
 from ....datasets.types.cloud import UpAxis
-from ....datasets.types.las_classes import class_flag
-from .form import Underside, foot, underside
+from ....datasets.types.las_classes import STRUCTURES, SURFACES, class_flag
+from ....datasets.types.screening.classes import ClassScreen
+from ....datasets.types.screening.underside import FEWEST_POINTS, Underside, underside
+from .form import foot
 from .strays import far_outliers
 
 # Enough to hold the ground of a terrestrial scan, which has few of its points.
 _SAMPLE_POINTS = 400_000
-# Fewer points show no form.
-_MIN_POINTS = 500
 # Heights above ground begin within these bounds, even where the understorey was cut away.
 _LOWEST_HEIGHT_M = (-2.0, 10.0)
 _MAX_NORMALIZED_GROUND_M = 1.0
-# Of the cloud's extent, seen from above. One low shrub is as smooth as ground, but not as wide.
-_MIN_GROUND_EXTENT = 0.2
+_USUAL_EXCLUDED_SHARE = 0.9
 
 
 class Diagnosis:
-    """Judges a sample of the points, without the noise and the far outliers."""
+    """Judges a sample of the points, without those that no method sees."""
 
     def __init__(self, cloud: PointCloud) -> None:
         self.cloud = cloud
-        self.far = far_outliers(cloud.xyz)
+        self.classes = ClassScreen(cloud)
+        self.far = far_outliers(cloud.xyz, among=~self.classes.excluded)
         noise = class_flag(cloud, "noise")
         self.noise: Bools = np.zeros(len(cloud), dtype=bool) if noise is None else noise
-        kept = np.flatnonzero(~self.far if self.noise.mean() > 0.05 else ~(self.far | self.noise))
+        unseen = self.far | self.classes.excluded | (self.noise & (self.noise.mean() <= 0.05))
+        kept = np.flatnonzero(~self.far if unseen.all() else ~unseen)
         self.sampled = np.random.default_rng(0).choice(kept, min(len(kept), _SAMPLE_POINTS), replace=False)
-        self.xyz: Floats = cloud.xyz[self.sampled]
-        self.shows_form = len(self.xyz) >= _MIN_POINTS
+        # Column by column in memory, since nearly every measure is of one axis.
+        self.xyz: Floats = np.asfortranarray(cloud.xyz.take(self.sampled, axis=0))
+        self.shows_form = len(self.xyz) >= FEWEST_POINTS
 
     @cached_property
     def underside(self) -> Underside:
@@ -43,20 +45,9 @@ class Diagnosis:
     def other_axis(self) -> UpAxis:
         return "y" if self.cloud.frame.up == "z" else "z"
 
-    @cached_property
+    @property
     def has_ground_class(self) -> bool:
-        """Ground runs under the whole cloud. Where class 2 keeps to one corner, it is some other code."""
-        flag = class_flag(self.cloud, "ground")
-        if flag is None:
-            return False
-        ground = self.cloud.xyz[flag & ~self.far]
-        if len(ground) < 3:
-            return False
-        if not self.shows_form:
-            return True
-        ground_m2, cloud_m2 = (np.ptp(each[:, :2], axis=0).prod() for each in (ground, self.xyz))
-        is_wide = bool(ground_m2 >= _MIN_GROUND_EXTENT * cloud_m2)
-        return is_wide and underside(ground[:: 1 + len(ground) // _SAMPLE_POINTS]).is_ground
+        return self.classes.has_ground_class
 
     @property
     def has_ground(self) -> bool:
@@ -75,11 +66,26 @@ class Diagnosis:
     def other_codes(self) -> str | None:
         ground = class_flag(self.cloud, "ground")
         if ground is None or self.has_ground_class:
-            return None
+            return self._doubted_classes()
         return (
             f"has {ground.sum():,} points of class 2 that do not lie like ground. Methods take class 2 for "
             "ground, and 7 and 18 for noise. If the classification holds other codes, such as tree ids, set it "
             "to 0 in a copy of the file (in laspy: las.classification[:] = 0)."
+        )
+
+    def mostly_excluded(self) -> str | None:
+        """Excluded points are usual in a survey, and worth a warning only if they leave little else."""
+        return self.excluded_points() if self.classes.excluded.mean() > _USUAL_EXCLUDED_SHARE else None
+
+    def excluded_points(self) -> str | None:
+        followed = [code for code in self.classes.counts if code not in self.classes.doubted]
+        withheld = self.classes.withheld.sum()
+        kinds = [f"{withheld:,} points with the withheld flag"] if withheld else []
+        kinds += [self._listed(followed)] if followed else []
+        return (
+            f"has {' and '.join(kinds)}. Methods do not see them, and they are part of no tree."
+            if kinds
+            else None
         )
 
     def wrong_axis(self) -> str | None:
@@ -105,11 +111,30 @@ class Diagnosis:
     def missing_ground(self) -> str | None:
         if self.cloud.normalized or not self.shows_form or self.has_ground:
             return None
+        evidence = f"cover {self.underside.cover:.0%} of its extent"
+        if np.isfinite(self.underside.roughness):
+            evidence += f", and bend by {self.underside.roughness:.0%} of the distance between them"
         return (
-            f"seems to have no ground: its lowest points cover {self.underside.cover:.0%} of its extent, and "
-            f"bend by {self.underside.roughness:.0%} of the distance between them. Heights will count from "
-            "those points. If z is height above ground, set read.normalized=true; if not, export it with its ground."
+            f"seems to have no ground: its lowest points {evidence}. Heights will count from those points. "
+            "If z is height above ground, set read.normalized=true; if not, export it with its ground."
         )
+
+    def _doubted_classes(self) -> str | None:
+        if not (codes := self.classes.doubted):
+            return None
+        why = (
+            "its classification seems to hold other codes, such as tree ids"
+            if self.classes.holds_other_codes
+            else "they lie among the vegetation"
+        )
+        return (
+            f"has {self._listed(codes)}, but {why}. They are taken for vegetation. "
+            "To keep them out of the trees, set their withheld flag in a copy of the file."
+        )
+
+    def _listed(self, codes: list[int]) -> str:
+        names = ", ".join(f"{code} ({(STRUCTURES | SURFACES)[code]})" for code in codes)
+        return f"{sum(self.classes.counts[code] for code in codes):,} points of class {names}"
 
     def _ground_off_zero_m(self) -> float:
         # A thin slice or a low cut has a smooth underside too, but a level one.
@@ -119,10 +144,11 @@ class Diagnosis:
         return float(np.percentile(np.abs(floor_m), 75)) if self.underside.is_ground else 0.0
 
     def _lying_down(self) -> str | None:
-        turned = self.xyz[:, [0, 2, 1]] * ([1, -1, 1] if self.other_axis == "y" else [1, 1, -1])
-        other, (wide_m, deep_m, tall_m) = underside(turned), np.ptp(self.xyz, axis=0)
+        wide_m, deep_m, tall_m = np.ptp(self.xyz, axis=0)
         if self.has_ground or tall_m < 0.1 * min(wide_m, deep_m):
             return None
+        turned = self.xyz[:, [0, 2, 1]] * ([1, -1, 1] if self.other_axis == "y" else [1, 1, -1])
+        other = underside(turned)
         if other.is_ground and other.cover > 0.7 and self.underside.roughness > 4 * other.roughness:
             return f"ground covers {other.cover:.0%} of its extent at low {self.other_axis}, and there is none below"
         if self.underside.cover > 0.45 and tall_m < 0.6 * min(wide_m, deep_m):

@@ -1,4 +1,4 @@
-"""Cheap measures of a cloud's form, from which its up axis, ground and units can be told."""
+"""Cheap measures of a cloud's form, from which its up axis and units can be told."""
 
 from dataclasses import dataclass
 
@@ -6,32 +6,8 @@ import numpy as np
 
 from ....datasets.arrays import Floats
 
-_POINTS_PER_CELL = 40
-_CELL_COUNTS = (25, 400)
-# Real ground bends by 0.13 cell widths or less from cell to cell; the underside of most canopies by more than 0.2.
-_MAX_GROUND_ROUGHNESS = 0.18
-_MIN_GROUND_COVER = 0.55
 _SHEET_NEIGHBOURS = 16
 _SHEET_QUERIES = 1000
-
-
-@dataclass(frozen=True)
-class Underside:
-    """The lowest point in each cell of a coarse grid.
-
-    Attributes:
-        roughness: The median second difference of their heights, in cell widths.
-        cover: The share of cells that hold a point.
-        floor_m: For each point, the lowest z in its cell.
-    """
-
-    roughness: float
-    cover: float
-    floor_m: Floats
-
-    @property
-    def is_ground(self) -> bool:
-        return self.roughness <= _MAX_GROUND_ROUGHNESS and self.cover >= _MIN_GROUND_COVER
 
 
 @dataclass(frozen=True)
@@ -47,19 +23,6 @@ class Foot:
     radius: float
     offset: float
     lean_deg: float
-
-
-def underside(xyz: Floats) -> Underside:
-    low, high = np.percentile(xyz[:, :2], [0.5, 99.5], axis=0)
-    cell_count = np.clip(len(xyz) / _POINTS_PER_CELL, *_CELL_COUNTS)
-    cell_m = max(np.sqrt(np.prod(high - low) / cell_count), (high - low).max() / cell_count, 1e-9)
-    cells = tuple(((np.clip(xyz[:, :2], low, high) - low) / cell_m).astype(int).T)
-    lowest = np.full([indices.max() + 1 for indices in cells], np.nan)
-    np.fmin.at(lowest, cells, xyz[:, 2])
-    bends = np.abs(np.concatenate([np.diff(lowest, 2, axis).ravel() for axis in (0, 1)]))
-    bends = bends[np.isfinite(bends)]
-    roughness = np.median(bends) / cell_m if len(bends) else np.inf
-    return Underside(float(roughness), float(np.isfinite(lowest).mean()), lowest[cells])
 
 
 def foot(xyz: Floats, share_of_height: float) -> Foot:

@@ -10,9 +10,12 @@ _MAX_SHARE = 0.005
 _MAX_VERTICAL_GAP_M = 100.0
 
 
-def far_outliers(xyz: Floats) -> Bools:
+def far_outliers(xyz: Floats, among: Bools | None = None) -> Bools:
     """The few points beyond a gap, along x, y or z, that is wider than the rest of the cloud is large."""
     far = np.zeros(len(xyz), dtype=bool)
+    if among is not None and not among.all():
+        far[among] = far_outliers(xyz.compress(among, axis=0))
+        return far
     tail = int(len(xyz) * _MAX_SHARE)
     if not tail:
         return far
@@ -22,14 +25,20 @@ def far_outliers(xyz: Floats) -> Bools:
         return far
     gaps_m = (size_m, size_m, min(size_m, _MAX_VERTICAL_GAP_M))
     for values, (lowest, highest), gap_m in zip(xyz.T, ends, gaps_m, strict=True):
-        far |= (values < _last_before_gap(lowest, gap_m)) | (values > _last_before_gap(highest, gap_m))
+        low, high = _last_before_gap(lowest, gap_m), _last_before_gap(highest, gap_m)
+        if low > lowest[-1] or high < highest[-1]:
+            far |= (values < low) | (values > high)
     return far
 
 
 def _ends(values: Floats, tail: int) -> tuple[Floats, Floats]:
     """The lowest and the highest values, each from the inside outwards."""
-    parted = np.partition(values, [tail, len(values) - 1 - tail])
-    return np.sort(parted[: tail + 1])[::-1], np.sort(parted[-tail - 1 :])
+    # numpy partitions at one place with vector instructions, and at two without.
+    parted = values.copy()
+    parted.partition(tail)
+    lowest = np.sort(parted[: tail + 1])[::-1]
+    parted.partition(len(values) - 1 - tail)
+    return lowest, np.sort(parted[-tail - 1 :])
 
 
 def _last_before_gap(outwards: Floats, gap_m: float) -> float:

@@ -8,9 +8,10 @@ from pydantic import Field, NonNegativeFloat
 
 from ....datasets import PointCloud, Trees
 from ....datasets.arrays import Floats, Ints
+from ....datasets.types.screening.classes import usable_and_ground
 from ...geometry import voxel_thin
 from ...method import Method
-from ..canopy import Ground, _flag, canopy_points
+from ..canopy import Ground, canopy_points
 from .climbing import climb
 from .scale import local_bandwidths_m
 from .spacing import local_spacings_m
@@ -53,13 +54,12 @@ class AdaptiveCrowns(Method):
     def predict(self, cloud: PointCloud) -> Trees:
         lowest_m = min(_GROUND_M, self.min_height_m)
         canopy = canopy_points(cloud, ground=self.ground, min_height_m=lowest_m, device=self.device)
-        is_ground = _flag(cloud, "ground")
-        vegetation = ~is_ground[canopy.indices] | (canopy.ground_source == "cloth")
+        vegetation = ~canopy.is_ground[canopy.indices]
         high = np.flatnonzero(vegetation & (canopy.points[:, 2] >= self.min_height_m))
         crown = np.full(len(canopy.points), -1)
         if not len(high):
             return canopy.trees(crown)
-        crown[high], summits = self._crowns(canopy.points[high], cloud.xyz[is_ground])
+        crown[high], summits = self._crowns(canopy.points[high], cloud.xyz[usable_and_ground(cloud)[1]])
         crown[vegetation] = attach_loose_points(canopy.points[vegetation], crown[vegetation], self.device)
         return _with_tops_at(canopy.trees(crown), cloud.xyz, canopy.indices[high[summits]])
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....datasets.arrays import Bools, Floats, Ints
-from ...geometry.ground.cells import separate_patches
+from ...geometry.ground.cells import compact_pieces
 from .height_model import grid_cells, height_model
 
 _CELL_M = 0.5
@@ -12,6 +12,8 @@ _POINTS_PER_STEP_DOWN = 4
 _UNSCANNED_RADIUS_M = 4.0
 _SMOOTHING_M = 0.4
 _GENTLEST_SLOPE = 0.7
+# How far round a tile the canopy still counts.
+_MARGIN_M, _WINDOW_RADII = 10.0, 3
 
 # The bandwidth in a stand of this slope, cover and height, and how its logarithm falls as they rise.
 _USUAL_M, _USUAL_SLOPE, _USUAL_COVER, _USUAL_HEIGHT_M = 1.8, 1.5, 0.8, 10.0
@@ -29,8 +31,10 @@ def local_bandwidths_m(points: Floats, spacings_m: Floats, ground: Floats, stand
         ground: The ground points, which tell a gap from the edge of the scan. Without any, all is a gap.
     """
     bandwidths_m = np.empty(len(points))
-    for patch in separate_patches(points):
-        bandwidths_m[patch] = _bandwidths_m(points[patch], spacings_m[patch], ground, stand_radius_m)
+    for piece, own in compact_pieces(points, _MARGIN_M + _WINDOW_RADII * stand_radius_m):
+        bandwidths_m[piece[own]] = _bandwidths_m(points[piece], spacings_m[piece], ground, stand_radius_m)[
+            own
+        ]
     return bandwidths_m
 
 

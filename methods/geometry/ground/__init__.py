@@ -3,12 +3,11 @@
 from .cloth import cloth_ground
 from .morphological import morphological_ground
 from .nearest import heights_above_nearest
-from .surface import heights_above_ground, terrain_through
+from .surface import heights_above_ground
 
 __all__ = [
     "cloth_ground",
     "heights_above_ground",
     "heights_above_nearest",
     "morphological_ground",
-    "terrain_through",
 ]

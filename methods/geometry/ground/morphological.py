@@ -4,11 +4,14 @@ import numpy as np
 
 from ....datasets.arrays import Bools, Floats
 from ...reuse import reusable
-from .cells import separate_patches
+from .cells import compact_pieces
+from .noise.low import low_noise
 
 _CELL_M = 0.5
 _WINDOWS = (3, 5, 9, 17, 33)  # cells: 2 * 2**k + 1
 _SLOPE = 0.3
+# As far as the openings reach, one after another.
+_MARGIN_M = 32.0
 _FIRST_THRESHOLD_M, _LAST_THRESHOLD_M = 0.15, 2.5
 
 
@@ -16,11 +19,13 @@ _FIRST_THRESHOLD_M, _LAST_THRESHOLD_M = 0.15, 2.5
 def morphological_ground(xyz: Floats) -> Bools:
     """Whether each point is ground: never far above the lowest surface as ever wider openings wear it down.
 
-    Unlike the paper, which judges one point a cell, every point is judged against its cell's surface.
+    Unlike the paper, which judges one point a cell, every point is judged against its cell's surface, and low
+    noise is set aside.
     """
     is_ground = np.zeros(len(xyz), dtype=bool)
-    for patch in separate_patches(xyz) if len(xyz) else []:
-        is_ground[patch] = _ground_of_patch(xyz[patch])
+    sound = np.flatnonzero(~low_noise(xyz))
+    for piece, own in compact_pieces(xyz[sound], _MARGIN_M):
+        is_ground[sound[piece[own]]] = _ground_of_patch(xyz[sound[piece]])[own]
     return is_ground
 
 

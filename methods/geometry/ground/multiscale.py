@@ -4,21 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....datasets import Terrain
 from ....datasets.arrays import Bools, Floats
 from ...reuse import reusable
-from ..cpu.kernels import in_threads
-from .cells import cell_keys, lowest_per_cell
-from .quadrics import gaps_to_quadrics, underside_plane
+from .cells import cell_keys, lowest_per_cell, separate_patches
+from .noise.low import low_noise
+from .quadrics import gaps_to_quadrics, tilted, underside_plane
+from .smoothed import TiledTerrain, smoothed_terrain
 
 _WINDOWS_M = (2.0, 1.0, 0.5)  # each is also its round's height threshold
 _PIT_NEIGHBOURS, _PIT_DEPTH_M = 24, 0.5
 _STEEPEST, _STEP_M = 0.8, 0.3  # beyond the plot's own slope
 _QUADRIC_GAP_M = 0.15
 _GROUND_GAP_M = 0.1
-_NODE_M, _MOST_NODES = 0.25, 2_000_000
-_IDW_POINTS = 6
-_POINTS_PER_BATCH = 1 << 15
+# Of the points of the largest. A lesser patch is the fringe of a scan, and may hold nothing but crowns.
+_LEAST_PLOT_SHARE = 0.05
 
 
 class Ground(NamedTuple):
@@ -26,7 +25,7 @@ class Ground(NamedTuple):
 
     is_ground: Bools
     heights_m: Floats
-    terrain: Terrain
+    terrain: TiledTerrain
     support: Floats
 
 
@@ -37,10 +36,29 @@ def multiscale_ground(xyz: Floats) -> Ground:
     Beyond the paper, the plot's mean slope is taken out first, and false echoes under the ground and cells
     that hold only crown are set aside.
     """
+    is_noise = low_noise(xyz)
+    sound = xyz.compress(~is_noise, axis=0) if is_noise.any() else xyz
     # The windows nest, so the lowest points of the finest cells decide every round.
-    floor = xyz[lowest_per_cell(xyz, _WINDOWS_M[-1])]
+    support = np.vstack([_support(plot[lowest_per_cell(plot, _WINDOWS_M[-1])]) for plot in _plots(sound)])
+    terrain = smoothed_terrain(support, xyz)
+    heights_m = terrain.heights_m(xyz)
+    return Ground(heights_m < _GROUND_GAP_M, heights_m, terrain, support)
+
+
+def _plots(xyz: Floats) -> list[Floats]:
+    """Plots that lie apart have slopes of their own. Lesser patches go with the largest."""
+    patches = sorted(separate_patches(xyz), key=len, reverse=True)
+    others = [patch for patch in patches[1:] if len(patch) >= _LEAST_PLOT_SHARE * len(patches[0])]
+    return (
+        [np.delete(xyz, np.concatenate(others), axis=0), *(xyz[patch] for patch in others)]
+        if others
+        else [xyz]
+    )
+
+
+def _support(floor: Floats) -> Floats:
     plane = underside_plane(floor[lowest_per_cell(floor, _WINDOWS_M[1])])
-    level = _tilted(floor, -plane)
+    level = tilted(floor, -plane)
     level = level[~_pits(level)]
     for window_m in _WINDOWS_M[:-1]:
         level = level[_above_lowest_m(level, window_m) < window_m]
@@ -48,45 +66,7 @@ def multiscale_ground(xyz: Floats) -> Ground:
     for _ in range(2):
         near = np.abs(gaps_to_quadrics(level)) < _QUADRIC_GAP_M
         level = level[near] if near.any() else level
-    support = _tilted(level, plane)
-    terrain = smoothed_terrain(support, xyz)
-    heights_m = heights_above(terrain, xyz)
-    return Ground(heights_m < _GROUND_GAP_M, heights_m, terrain, support)
-
-
-@reusable
-def smoothed_terrain(support: Floats, covering: Floats) -> Terrain:
-    """Inverse-distance weights, then a Gaussian filter. Both work on what the mean slope leaves over."""
-    from scipy.ndimage import gaussian_filter
-    from scipy.spatial import KDTree
-
-    # A stray echo far from any ground must not stretch the grid.
-    low = np.maximum([covering[:, axis].min() for axis in (0, 1)], support[:, :2].min(axis=0) - 10)
-    high = np.minimum([covering[:, axis].max() for axis in (0, 1)], support[:, :2].max(axis=0) + 10)
-    cell_m = max(_NODE_M, float(np.sqrt((high - low).prod() / _MOST_NODES)))
-    columns, rows = np.ceil((high - low) / cell_m).astype(int) + 1
-    nodes = np.indices((rows, columns))[::-1].reshape(2, -1).T * cell_m + low
-    plane = underside_plane(support)
-    level = _tilted(support, -plane)
-    distance_m, near = KDTree(level[:, :2]).query(nodes, range(1, min(_IDW_POINTS, len(level)) + 1))
-    weight = 1 / np.maximum(distance_m, 1e-3) ** 2
-    z = ((weight * level[near, 2]).sum(axis=1) / weight.sum(axis=1)).reshape(rows, columns)
-    z = gaussian_filter(z, 1.0, mode="nearest") + (nodes @ plane).reshape(rows, columns)
-    return Terrain(z=z, corner_xy=tuple(low), cell_m=cell_m)
-
-
-def heights_above(terrain: Terrain, xyz: Floats) -> Floats:
-    heights_m = np.empty(len(xyz))
-
-    def measure(start: int, stop: int) -> None:
-        heights_m[start:stop] = xyz[start:stop, 2] - terrain.z_at(xyz[start:stop])
-
-    in_threads(measure, len(xyz), _POINTS_PER_BATCH)
-    return heights_m
-
-
-def _tilted(points: Floats, gradient: Floats) -> Floats:
-    return np.column_stack([points[:, :2], points[:, 2] + points[:, :2] @ gradient])
+    return tilted(level, plane)
 
 
 def _above_lowest_m(points: Floats, window_m: float) -> Floats:

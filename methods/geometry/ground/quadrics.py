@@ -31,6 +31,10 @@ def underside_plane(floor: Floats) -> Floats:
     return np.asarray(np.linalg.solve(moments[:2, :2] + 0.1 * np.eye(2), moments[:2, 2]))
 
 
+def tilted(points: Floats, gradient: Floats) -> Floats:
+    return np.column_stack([points[:, :2], points[:, 2] + points[:, :2] @ gradient])
+
+
 def gaps_to_quadrics(floor: Floats) -> Floats:
     """How far each point lies above a moving-least-squares quadric through its neighbours."""
     from scipy.spatial import KDTree

@@ -5,10 +5,19 @@ import numpy as np
 from ....datasets import Terrain
 from ....datasets.arrays import Bools, Floats
 from ...reuse import reusable
-from .cells import lowest_per_cell, separate_patches
+from .cells import (
+    MOST_BOX_PER_COVERED,
+    cell_keys,
+    covered_area_m2,
+    lowest_per_cell,
+    plan_box,
+    separate_patches,
+)
+from .triangle_kernel import linear_heights
 
 _CELL_M = 0.5
-_MOST_NODES = 16_000_000
+_MOST_NODES, _COARSE_NODES = 16_000_000, 100_000
+_WALK_CELL_M = 2.0
 _GROUND_SPACING_M = 1.0
 _SLOPE_POINTS, _SLOPE_REACH_M = 12, 3.0
 
@@ -21,47 +30,65 @@ def heights_above_ground(xyz: Floats, is_ground: Bools) -> tuple[Floats, Terrain
     """
     from scipy.spatial import KDTree
 
-    ground = xyz[is_ground]
     heights_m, terrains = np.full(len(xyz), np.nan), []
     for patch in separate_patches(xyz):
-        if is_ground[patch].any():
-            points = xyz[patch]
-            terrain = terrain_through(points[is_ground[patch]], points)
-            heights_m[patch] = points[:, 2] - terrain.z_at(points)
+        points = xyz if len(patch) == len(xyz) else xyz.take(patch, axis=0)
+        ground = points.compress(is_ground[patch], axis=0)
+        if len(ground):
+            ground_z, terrain = _ground_under(points, ground)
+            heights_m[patch] = points[:, 2] - ground_z
             terrains.append((len(patch), terrain))
     if (stray := np.isnan(heights_m)).any():
+        ground = xyz[is_ground]
         ground = ground[lowest_per_cell(ground, _GROUND_SPACING_M)]
         heights_m[stray] = xyz[stray, 2] - ground[KDTree(ground[:, :2]).query(xyz[stray, :2])[1], 2]
     return heights_m, max(terrains, key=lambda sized: sized[0])[1]
 
 
-@reusable
-def terrain_through(ground: Floats, covering: Floats, cell_m: float = _CELL_M) -> Terrain:
-    """A grid under all of ``covering``, linear between the lowest ground points of each square metre.
-
-    Beyond the outermost ground points their slope goes on for 3 m, and then the level holds.
-    """
-    from scipy.interpolate import LinearNDInterpolator
-    from scipy.spatial import QhullError
-
-    corner, span_m = covering[:, :2].min(axis=0), np.ptp(covering[:, :2], axis=0)
-    cell_m = max(cell_m, float(np.sqrt(span_m.prod() / _MOST_NODES)))
+def _ground_under(points: Floats, ground: Floats) -> tuple[Floats, Terrain]:
+    """The ground's z at each point, and a grid of it. The grid is coarse where its box is vast or mostly empty."""
+    corner, far_corner = plan_box(points)
+    span_m = far_corner - corner
+    surface = _Surface(ground[lowest_per_cell(ground, _GROUND_SPACING_M)] - [*corner, 0])
+    is_fine = span_m.prod() <= min(MOST_BOX_PER_COVERED * covered_area_m2(points), _MOST_NODES * _CELL_M**2)
+    cell_m = _CELL_M if is_fine else max(_CELL_M, float(np.sqrt(span_m.prod() / _COARSE_NODES)))
     columns, rows = np.ceil(span_m / cell_m).astype(int) + 1
     nodes = np.indices((rows, columns))[::-1].reshape(2, -1).T * cell_m
-    ground = ground[lowest_per_cell(ground, _GROUND_SPACING_M)] - [*corner, 0]
-    try:
-        z = LinearNDInterpolator(ground[:, :2], ground[:, 2])(nodes)
-    except QhullError:  # fewer than three points, or all in a line
-        z = np.full(len(nodes), np.nan)
-    outside = np.isnan(z)
-    z[outside] = _extrapolated(ground, nodes[outside])
-    return Terrain(z=z.reshape(rows, columns), corner_xy=tuple(corner), cell_m=cell_m)
+    terrain = Terrain(z=surface.z_at(nodes).reshape(rows, columns), corner_xy=tuple(corner), cell_m=cell_m)
+    if is_fine:
+        return terrain.z_at(points), terrain
+    order, ground_z = np.argsort(cell_keys(points, _WALK_CELL_M)), np.empty(len(points))
+    ground_z[order] = surface.z_at(points[order, :2] - corner)
+    return ground_z, terrain
+
+
+class _Surface:
+    """Linear between ground points. Beyond the outermost their slope goes on for 3 m, and then the level holds."""
+
+    def __init__(self, ground: Floats) -> None:
+        from scipy.spatial import Delaunay, QhullError
+
+        self.ground = ground
+        try:
+            self.triangles = Delaunay(ground[:, :2])
+        except QhullError:  # fewer than three points, or all in a line
+            self.triangles = None
+
+    def z_at(self, xy: Floats) -> Floats:
+        """Quick if each position is near the one before."""
+        z = np.full(len(xy), np.nan)
+        if self.triangles is not None:
+            corners, neighbours = self.triangles.simplices, self.triangles.neighbors
+            z = linear_heights(self.ground, corners, neighbours, np.ascontiguousarray(xy))
+        if (outside := np.isnan(z)).any():
+            z[outside] = _extrapolated(self.ground, xy[outside])
+        return z
 
 
 def _extrapolated(ground: Floats, xy: Floats) -> Floats:
     from scipy.spatial import KDTree
 
-    search = KDTree(ground[:, :2])
+    search = KDTree(ground[:, :2], balanced_tree=False)
     distance_m, nearest = search.query(xy)
     rim, row = np.unique(nearest, return_inverse=True)
     around = ground[search.query(ground[rim, :2], range(1, min(_SLOPE_POINTS, len(ground)) + 1))[1]]

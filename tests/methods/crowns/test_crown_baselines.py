@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 
 from treebench.datasets import PointCloud, UnsuitableCloudError
+from treebench.datasets.types.tree_tables import trees_from_points
 from treebench.methods.crowns import Li2012, Watershed
 from treebench.methods.crowns.canopy import canopy_points
+from treebench.methods.crowns.plan_order import plan_order
 
 both = pytest.mark.parametrize("method", [Watershed(), Li2012()], ids=["watershed", "li2012"])
 
@@ -82,7 +84,7 @@ def test_a_missing_ground_class_is_explained():
         Watershed(ground="class").predict(PointCloud(orchard(1)))
 
 
-@pytest.mark.parametrize(("isolated", "kept"), [("keep", 401), ("drop", 0), ("drop_scaled", 400)])
+@pytest.mark.parametrize(("isolated", "kept"), [("keep", 400), ("drop", 0), ("drop_scaled", 400)])
 def test_noise_and_isolated_points_in_a_sparse_scan(isolated, kept):
     sheet = np.column_stack([np.indices((20, 20)).reshape(2, -1).T * 0.8, np.full(400, 9)])
     cloud = PointCloud(
@@ -90,3 +92,22 @@ def test_noise_and_isolated_points_in_a_sparse_scan(isolated, kept):
     )
     canopy = canopy_points(cloud, ground="auto", min_height_m=2, device="cpu", isolated=isolated)
     assert len(canopy.indices) == kept
+
+
+@pytest.mark.parametrize("far_m", [0, 1e9])
+def test_plan_order_is_that_of_lexsort(far_m):
+    rng = np.random.default_rng(0)
+    xyz = np.vstack([rng.integers(0, 9, (2000, 3)), rng.uniform(0, 9, (2000, 3)), [far_m, -far_m, 0]])
+    assert np.array_equal(plan_order(xyz), np.lexsort(xyz.T[::-1]))
+
+
+def test_the_outlines_of_a_large_cloud_are_the_hulls_of_all_their_points():
+    import shapely
+
+    rng = np.random.default_rng(0)
+    xyz, ids = rng.normal(size=(210_000, 3)).round(2), rng.integers(4, 30, 210_000)
+    ids[:6], xyz[3:6, 1] = [1, 2, 2, 3, 3, 3], 0  # a point, a pair and a row
+    trees = trees_from_points(xyz, None, ids, renumber=False)
+    for tree, outline in zip(trees.table["tree_id"], trees.outlines, strict=True):
+        hull = shapely.convex_hull(shapely.linestrings(np.repeat(xyz[ids == tree, :2], 2, axis=0)))
+        assert set(map(tuple, outline)) == set(map(tuple, shapely.get_coordinates(hull)))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from treebench.datasets import read_cloud
-from treebench.methods.geometry.ground import cloth_ground, heights_above_ground
+from treebench.methods.geometry.ground import cloth_ground, heights_above_ground, morphological_ground
 
 
 def hillside(slope_deg):
@@ -35,3 +35,22 @@ def test_cloth_agrees_with_the_ground_class_of_a_steep_plot(data_root):
     found, _ = heights_above_ground(cloud.xyz, cloth_ground(cloud.xyz))
     classified, _ = heights_above_ground(cloud.xyz, cloud.fields["classification"] == 2)
     assert np.sqrt(np.mean((found - classified) ** 2)) < 0.15
+
+
+def test_the_morphological_filter_bears_low_noise():
+    xyz, heights = hillside(10)
+    xyz, heights = xyz[xyz[:, 0] < 40], heights[xyz[:, 0] < 40]
+    is_ground = morphological_ground(np.vstack([xyz, xyz[heights == 0][:30] - [0, 0, 6]]))
+    assert np.array_equal(is_ground, np.r_[morphological_ground(xyz), np.zeros(30, bool)])
+
+
+def test_heights_between_ground_points_are_those_of_their_triangles():
+    from scipy.interpolate import LinearNDInterpolator
+
+    rng = np.random.default_rng(0)
+    nodes = np.indices((30, 30)).reshape(2, -1).T
+    ground = np.column_stack([nodes + rng.uniform(0.1, 0.9, nodes.shape), rng.normal(size=len(nodes))])
+    above = np.column_stack([nodes, np.full(len(nodes), 9)])
+    heights, _ = heights_above_ground(np.vstack([above, ground]), np.arange(1800) >= 900)
+    expected = 9 - LinearNDInterpolator(ground[:, :2], ground[:, 2])(nodes)
+    assert heights[:900][np.isfinite(expected)] == pytest.approx(expected[np.isfinite(expected)])

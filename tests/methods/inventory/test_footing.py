@@ -66,3 +66,34 @@ def test_an_airborne_cloud_is_refused_with_both_densities():
     x, y = (np.indices((100, 100)).reshape(2, -1) + 0.5) / 5
     with pytest.raises(UnsuitableCloudError, match=r"about 25 points/m2.*at least 250 points/m2"):
         footing_of(PointCloud(np.column_stack([x, y, np.sin(x)])), device="cpu")
+
+
+def stem_on_ground(gradient=0.2):
+    xy = disc(5, 30_000)
+    return np.vstack([np.column_stack([xy, gradient * xy[:, 0]]), pole(0.15, 0, 12)])
+
+
+@pytest.mark.parametrize("classified", [True, False])
+def test_clusters_of_noise_are_neither_terrain_nor_vegetation(classified):
+    clean, blob = stem_on_ground(), np.random.default_rng(2).uniform(-1, 1, (80, 3)) * [1, 1, 0.1]
+    xyz = np.vstack([clean, *(blob + np.array([[[1, 0, -4]], [[-2, 2, -2]], [[0, 0, 18]]])), [[3, 0, 15]]])
+    fields = {"ground": np.arange(len(xyz)) < 30_000} if classified else {}
+    footing = footing_of(PointCloud(xyz, fields=fields), device="cpu")
+    assert np.abs(footing.heights_m[:30_000]).max() < 0.15
+    assert footing.heights_m[footing.is_vegetation].max() == pytest.approx(12, abs=0.1)
+    assert not footing.is_vegetation[len(clean) :].any()
+
+
+def test_a_cluster_under_a_tree_without_ground_is_not_its_foot():
+    blob = np.random.default_rng(2).normal([0, 0, -3], 0.05, (20, 3))
+    footing = footing_of(PointCloud(np.vstack([pole(0.15, 2, 9), blob])), device="cpu")
+    assert footing.level_z == pytest.approx(2, abs=0.01)
+
+
+def test_plots_far_apart_each_have_a_fine_terrain():
+    plots = stem_on_ground(0.5), stem_on_ground(-0.5)
+    footing = footing_of(PointCloud(np.vstack([plots[0], plots[1] + [9000, 7000, 300]])), device="cpu")
+    alone = [footing_of(PointCloud(plot), device="cpu").heights_m for plot in plots]
+    assert footing.heights_m == pytest.approx(np.concatenate(alone), abs=0.03)
+    assert footing.z_at(np.array([[9002.0, 7000]])) == pytest.approx(299, abs=0.15)
+    assert footing.terrain.z.size < 200_000
