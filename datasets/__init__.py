@@ -12,10 +12,11 @@ from .samples.batches import Batch, collate
 from .samples.dataset import Dataset, Sample
 from .samples.folder import FolderDataset
 from .samples.splits import folds_by_group, split_by_group
-from .samples.transforms import Jitter, Occlude, Rotate, Thin
-from .samples.views import subset, transformed
+from .samples.transforms import Crop, FixedSize, Jitter, Occlude, Rotate, Thin
+from .samples.views import augmented, subset, transformed
 from .simulation import (
     SimulatedAirbornePlots,
+    SimulatedForests,
     SimulatedGrasses,
     SimulatedPlots,
     SimulatedSkeletons,
@@ -30,7 +31,9 @@ from .types.trees import Trees
 __all__ = [
     "Batch",
     "ConfigError",
+    "Crop",
     "Dataset",
+    "FixedSize",
     "FolderDataset",
     "ForInstance",
     "Frame",
@@ -47,6 +50,7 @@ __all__ = [
     "Rotate",
     "Sample",
     "SimulatedAirbornePlots",
+    "SimulatedForests",
     "SimulatedGrasses",
     "SimulatedPlots",
     "SimulatedSkeletons",
@@ -58,6 +62,7 @@ __all__ = [
     "TreebenchWarning",
     "Trees",
     "UnsuitableCloudError",
+    "augmented",
     "collate",
     "folds_by_group",
     "read_cloud",

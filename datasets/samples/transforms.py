@@ -2,13 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Annotated
 
 import numpy as np
-from pydantic import Field, NonNegativeFloat, PositiveFloat
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
 from ..arrays import Ints
+from ..errors import InputError
 from ..parameters import Parameters
+from ..types.trees import Trees
 from .dataset import Sample
 
 Transform = Callable[[Sample, np.random.Generator], Sample]
@@ -71,6 +74,54 @@ class Occlude(Parameters):
         )
         by_shadow = np.lexsort((across, random.permutation(len(shafts))[shaft]))
         return _with_points(sample, np.sort(by_shadow[int(self.fraction * len(xyz)) :]))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Crop(Parameters):
+    """Keeps an upright box round a random point. Trees that have no point in it leave the reference.
+
+    Attributes:
+        size_m: Its side, seen from above.
+        height_m: None keeps the whole height.
+    """
+
+    size_m: PositiveFloat
+    height_m: PositiveFloat | None = None
+
+    def __call__(self, sample: Sample, random: np.random.Generator) -> Sample:
+        if sample.reference.point_count is None:
+            raise InputError(
+                f"Cannot crop '{sample.name}': its reference has no label or tree id per point, so it would "
+                "describe what was cut away. Leave Crop out."
+            )
+        xyz = sample.cloud.xyz
+        reach_m = np.array([self.size_m, self.size_m, self.height_m or np.inf]) / 2
+        inside = (np.abs(xyz - xyz[random.integers(len(xyz))]) <= reach_m).all(axis=1)
+        cropped = _with_points(sample, np.flatnonzero(inside))
+        if isinstance(cropped.reference, Trees):
+            return replace(cropped, reference=_without_absent_trees(cropped.reference))
+        return cropped
+
+
+@dataclass(frozen=True, kw_only=True)
+class FixedSize(Parameters):
+    """Draws exactly this many points, in random order. A smaller cloud gives all of its points, some repeatedly."""
+
+    points: PositiveInt
+
+    def __call__(self, sample: Sample, random: np.random.Generator) -> Sample:
+        drawn = np.resize(random.permutation(len(sample.cloud))[: self.points], self.points)
+        return _with_points(sample, random.permutation(drawn))
+
+
+def _without_absent_trees(trees: Trees) -> Trees:
+    present, curves = trees.table["tree_id"].isin(trees.tree_id), trees.stem_curves
+    return replace(
+        trees,
+        table=trees.table[present],
+        outlines=trees.outlines and tuple(compress(trees.outlines, present)),
+        stem_curves=None if curves is None else curves[curves["tree_id"].isin(trees.tree_id)],
+    )
 
 
 def _with_points(sample: Sample, indices: Ints) -> Sample:
