@@ -3,13 +3,13 @@
 import contextlib
 import functools
 import hashlib
-import os
 import platform
 import subprocess
 from importlib import metadata
 from pathlib import Path
 
 from ...datasets import Dataset
+from ...datasets.machine import core_count
 from ...datasets.samples.dataset import digest_of
 
 UNREADABLE = "unreadable"
@@ -17,7 +17,6 @@ UNREADABLE = "unreadable"
 _LIBRARIES = (
     "scikit-image",
     "shapely",
-    "cloth-simulation-filter",
     "numpy",
     "scipy",
     "torch",
@@ -37,7 +36,7 @@ def versions() -> dict[str, str]:
     for library in _LIBRARIES:
         with contextlib.suppress(metadata.PackageNotFoundError):
             found[library] = metadata.version(library)
-    machine = f"{platform.platform()}, {os.cpu_count()} cores"
+    machine = f"{platform.platform()}, {core_count()} cores"
     return {**found, "python": platform.python_version(), "machine": machine}
 
 
@@ -53,7 +52,8 @@ def source_digest() -> str:
     """Identifies the code also where there is no commit, or the checkout has changes."""
     digest = hashlib.sha256()
     for package in ("conf", "datasets", "harness", "methods"):
-        for path in sorted((_SOURCE_ROOT / package).rglob("*")):
+        # The same on every system: Windows sorts paths without case, and macOS leaves hidden files about.
+        for path in sorted((_SOURCE_ROOT / package).rglob("[!.]*"), key=lambda path: path.parts):
             if path.is_file() and "__pycache__" not in path.parts:
                 digest.update(path.relative_to(_SOURCE_ROOT).as_posix().encode() + path.read_bytes())
     return digest.hexdigest()

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ....datasets import ConfigError
+from ....datasets import ConfigError, machine
 from ..provenance import source_digest
 from .executors import Call, Isolating, Runner, usual_memory_gb
 from .worker import Lost, Worker
@@ -18,6 +18,13 @@ _of_this_thread = threading.local()
 
 @dataclass(frozen=True, kw_only=True)
 class Dask(Isolating):
+    """Runs samples on a dask.distributed cluster.
+
+    Attributes:
+        address: The scheduler's, as tcp://HOST:PORT.
+        scheduler_file: The file that the scheduler wrote, in place of its address.
+    """
+
     address: str | None = None
     scheduler_file: Path | None = None
 
@@ -100,14 +107,16 @@ def _carry_out(order: _Order, *payloads: bytes) -> Any:
         raise ConfigError(
             "A Dask worker has another version of treebench. Install the same one, and restart it."
         )
+    host = get_worker()
     # A new process for each dataset, since the code of the user's method may have changed between runs.
     if getattr(_of_this_thread, "bench", None) != order.keys[0]:
         if hasattr(_of_this_thread, "worker"):
             _of_this_thread.worker.close()
-        _of_this_thread.worker, _of_this_thread.bench = Worker([*sys.path, *order.paths]), order.keys[0]
+        _of_this_thread.worker = Worker([*sys.path, *order.paths], host.state.nthreads)
+        _of_this_thread.bench = order.keys[0]
     time_limit_s, memory_gb = order.limits
-    host = get_worker()
-    allowed_gb = (host.memory_manager.memory_limit or 0) / 1e9 or usual_memory_gb()
+    # Dask knows of a container's limit, but not of one that Slurm only announces.
+    allowed_gb = min((host.memory_manager.memory_limit or 0) / 1e9 or usual_memory_gb(), machine.memory_gb())
     by_key = dict(zip(order.keys, payloads, strict=True))
     return _of_this_thread.worker.call(
         order.function, by_key, order.arguments, time_limit_s, memory_gb or allowed_gb / host.state.nthreads

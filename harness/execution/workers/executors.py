@@ -1,23 +1,24 @@
 """Runs calls in this process, or in worker processes on this computer."""
 
-import os
 import queue
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-import psutil
 from pydantic import PositiveFloat, PositiveInt
 
+from ....datasets import machine
 from ....datasets.parameters import Parameters
 from .payload import Payload
 from .worker import Worker
 
 _SHARE_OF_MEMORY = 0.8
+# On Windows, Ctrl-C is noticed only when a wait ends.
+_LONGEST_WAIT_S = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,8 @@ class Executor(Parameters, ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class Serial(Executor):
+    """Runs samples in this process, without limits: for a debugger, or a method that cannot be pickled."""
+
     @contextmanager
     def opened(self) -> Iterator[Runner]:
         yield lambda calls: (
@@ -53,6 +56,14 @@ class Serial(Executor):
 
 @dataclass(frozen=True, kw_only=True)
 class Isolating(Executor):
+    """Runs samples in watched processes, so that a hang or a crash costs one sample.
+
+    Attributes:
+        time_limit_s: For one sample, with loading and any first compilation. None lifts it.
+        memory_limit_gb: For a worker and its children. None shares out 80 % of what the computer, its
+            container or its Slurm job allows.
+    """
+
     time_limit_s: PositiveFloat | None = 3600
     memory_limit_gb: PositiveFloat | None = None
 
@@ -62,12 +73,17 @@ class Isolating(Executor):
 
 @dataclass(frozen=True, kw_only=True)
 class Local(Isolating):
+    """Runs samples in worker processes on this computer.
+
+    Attributes:
+        workers: Samples that run at once. The cores are shared out among them.
+    """
+
     workers: PositiveInt = 1
 
     @contextmanager
     def opened(self) -> Iterator[Runner]:
-        threads = max(1, (os.cpu_count() or 1) // self.workers) if self.workers > 1 else None
-        workers = [Worker(sys.path, threads) for _ in range(self.workers)]
+        workers = [Worker(sys.path, self.workers) for _ in range(self.workers)]
         idle: queue.LifoQueue[Worker] = queue.LifoQueue()
         for worker in workers:
             idle.put(worker)
@@ -83,9 +99,9 @@ class Local(Isolating):
                 idle.put(worker)
 
         def run(calls: Sequence[Call]) -> Iterator[tuple[Call, Any]]:
-            # No list of the futures is kept, so each answer is freed once it has been handled.
-            futures = (pool.submit(answer, call, {p.key: p.packed for p in call.payloads}) for call in calls)
-            return (future.result() for future in as_completed(futures))
+            return _as_finished(
+                pool.submit(answer, call, {p.key: p.packed for p in call.payloads}) for call in calls
+            )
 
         pool = ThreadPoolExecutor(self.workers)
         try:
@@ -97,4 +113,20 @@ class Local(Isolating):
 
 
 def usual_memory_gb() -> float:
-    return _SHARE_OF_MEMORY * psutil.virtual_memory().total / 1e9
+    return _SHARE_OF_MEMORY * machine.memory_gb()
+
+
+def _as_finished(futures: Iterable[Future[tuple[Call, Any]]]) -> Iterator[tuple[Call, Any]]:
+    """No list of the futures is kept, so each answer is freed once it has been handled."""
+    finished: queue.SimpleQueue[Future[tuple[Call, Any]]] = queue.SimpleQueue()
+    awaited = 0
+    for future in futures:
+        future.add_done_callback(finished.put)
+        awaited += 1
+    while awaited:
+        try:
+            future = finished.get(timeout=_LONGEST_WAIT_S)
+        except queue.Empty:
+            continue
+        awaited -= 1
+        yield future.result()

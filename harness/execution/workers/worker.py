@@ -15,12 +15,26 @@ from typing import IO, Any
 
 import psutil
 
+from ....datasets.machine import core_count
 from .worker_main import kill_family
 
 _WATCH_S = 0.05
 _PAYLOADS_HELD = 8
-_THREAD_VARIABLES = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-_START = f"from {__package__}.worker_main import serve; serve()"
+_THREAD_VARIABLES = (
+    "NUMBA_NUM_THREADS",
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "RAYON_NUM_THREADS",
+)
+# Windows has no signals: a crash shows in the exit status.
+_WINDOWS_CRASHES = {
+    0xC0000005: "an access violation",
+    0xC0000017: "lack of memory",
+    0xC00000FD: "a stack overflow",
+}
+_START = f"from {__package__}.worker_main import serve; serve({{run_id}})"
 
 
 @dataclass(frozen=True)
@@ -31,11 +45,13 @@ class Lost:
 
 
 class Worker:
-    """Starts its process on first use, and again after losing it."""
+    """Starts its process on first use, and again after losing it. It shares the cores as ``one_of`` so many."""
 
-    def __init__(self, paths: Sequence[str], threads: int | None = None) -> None:
+    def __init__(self, paths: Sequence[str], one_of: int = 1) -> None:
         self._paths = list(paths)
-        self._threads = dict.fromkeys(_THREAD_VARIABLES, str(threads)) if threads else {}
+        threads = max(1, core_count() // one_of)
+        # With the whole computer to itself, each library chooses better: some leave hyperthreads idle.
+        self._threads = {} if threads == os.cpu_count() else dict.fromkeys(_THREAD_VARIABLES, str(threads))
         self._process: psutil.Popen | None = None
         self._answers: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._held: list[str] = []
@@ -75,13 +91,14 @@ class Worker:
         self._stop()
 
     def _start(self) -> psutil.Popen:
-        # Its own session keeps Ctrl-C from it: the run decides what becomes of its workers.
+        # Its own session (on Windows, group) keeps Ctrl-C from it: the run decides what becomes of its workers.
         process = self._process = psutil.Popen(
-            [sys.executable, "-P", "-c", _START],
+            [sys.executable, "-P", "-c", _START.format(run_id=os.getpid())],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**self._threads, **os.environ},
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._answers, self._held = queue.SimpleQueue(), []
         threading.Thread(target=_collect, args=(process.stdout, self._answers), daemon=True).start()
@@ -140,6 +157,9 @@ def _family_memory_gb(process: psutil.Process) -> float:
 
 
 def _cause_of_death(status: int | None) -> str:
+    if status in _WINDOWS_CRASHES:
+        return f"The worker process was ended by {_WINDOWS_CRASHES[status]}."
     if status is None or status >= 0:
         return f"The worker process ended with status {status}."
-    return f"The worker process was ended by a signal: {signal.strsignal(-status)}."
+    cause = f"The worker process was ended by a signal: {signal.strsignal(-status)}."
+    return f"{cause} The system does that when memory runs out." if -status == signal.SIGKILL else cause

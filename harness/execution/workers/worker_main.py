@@ -10,15 +10,17 @@ from typing import Any
 
 import psutil
 
-_PARENT_CHECK_S = 0.5
+_RUN_CHECK_S = 0.5
 
 
-def serve() -> None:
+def serve(run_id: int) -> None:
+    """Ends with the process ``run_id``. In a Windows venv that is not its parent: a launcher stands between."""
     # The pipes move out of the way, so that whatever a method prints or reads cannot garble them.
     calls, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    threading.Thread(target=_end_with, args=(psutil.Process().parent(),), daemon=True).start()
+    sys.stdout = sys.stderr  # which escapes what its encoding lacks, rather than fail
+    threading.Thread(target=_end_with, args=(run_id,), daemon=True).start()
     paths = pickle.load(calls)
     sys.path[:] = [*paths, *(path for path in sys.path if path not in paths)]
     from .payload import pack
@@ -40,7 +42,7 @@ def serve() -> None:
         try:
             pickle.dump(answer, answers)
             answers.flush()
-        except BrokenPipeError:  # the run was killed
+        except OSError:  # the run was killed; Windows does not call that a broken pipe
             os._exit(0)
 
 
@@ -51,8 +53,9 @@ def kill_family(process: psutil.Process) -> None:
                 member.kill()
 
 
-def _end_with(parent: psutil.Process | None) -> None:
+def _end_with(run_id: int) -> None:
     with contextlib.suppress(psutil.Error):
-        while parent and parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(_PARENT_CHECK_S)
+        run = psutil.Process(run_id)
+        while run.is_running() and run.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_RUN_CHECK_S)
     kill_family(psutil.Process())

@@ -1,4 +1,5 @@
 import signal
+import sys
 
 import psutil
 import pytest
@@ -8,7 +9,11 @@ import pytest
     ("fault", "limit", "message"),
     [
         ("hang", "executor.time_limit_s=8", "time limit of 8 s"),
-        ("segfault", "executor.workers=1", "Segmentation fault"),
+        (
+            "segfault",
+            "executor.workers=1",
+            "access violation" if sys.platform == "win32" else "Segmentation fault",
+        ),
         ("memory", "executor.memory_limit_gb=0.6", "memory limit"),
     ],
 )
@@ -19,9 +24,12 @@ def test_a_fault_costs_one_sample(lab, fault, limit, message):
     assert samples["accuracy"][1] == 0
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
-def test_a_stopped_run_is_marked_killed_and_resumes(lab, how):
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
+def test_a_stopped_run_is_marked_killed_and_resumes(lab, name):
     from mlflow import MlflowClient
+
+    how = signal.Signals[name]
 
     def statuses():
         client = MlflowClient(f"sqlite:///{lab.folder}/results/mlflow.db")
