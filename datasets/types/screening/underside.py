@@ -15,8 +15,8 @@ _CELL_COUNTS = (25, 400)
 # Real ground bends by 0.13 cell widths or less from cell to cell; the underside of most canopies by more than 0.2.
 _MAX_GROUND_ROUGHNESS = 0.18
 _MIN_GROUND_COVER = 0.55
-# Of its length. No plant is this flat, so such a cloud may be far plots or a corridor, whose box is mostly empty.
-_MAX_LANDSCAPE_RELIEF = 0.2
+# No plant is this long and flat: the range of z, and its range about a plane, as shares of the length.
+_SHORTEST_LANDSCAPE_M, _MAX_RELIEF, _MAX_RELIEF_ON_SLOPE = 60.0, 0.2, 0.05
 _RESOLVED_COVER = 0.8
 _MOST_HALVINGS = 16
 _RELIEF_POINTS = 5000
@@ -53,11 +53,7 @@ def underside(xyz: Floats) -> Underside:
     lowest = _lowest_z(xyz, cell, shape[0] * shape[1])
     bends = np.concatenate([np.diff(lowest.reshape(shape), 2, axis).ravel() for axis in (0, 1)])
     boxed = Underside(_roughness(bends, cell_m), float(np.isfinite(lowest).mean()), lowest[cell])
-    if (
-        boxed.is_ground
-        or boxed.cover >= _RESOLVED_COVER
-        or _relief_m(xyz) >= _MAX_LANDSCAPE_RELIEF * (high - low).max()
-    ):
+    if boxed.is_ground or boxed.cover >= _RESOLVED_COVER or not _is_landscape(xyz, (high - low).max()):
         return boxed
     spread = _over_occupied_cells(xyz, cell_m)
     return spread if spread is not None and spread.is_ground else boxed
@@ -93,9 +89,11 @@ def _roughness(bends_m: Floats, cell_m: float) -> float:
     return float(np.median(bends_m) / cell_m) if len(bends_m) else np.inf
 
 
-def _relief_m(xyz: Floats) -> float:
-    """The range of z about the plane that fits it best."""
+def _is_landscape(xyz: Floats, length_m: float) -> bool:
+    """Such as plots far apart, or a corridor, whose box is mostly empty."""
     points = xyz[:: 1 + len(xyz) // _RELIEF_POINTS]
     points = points - points.mean(axis=0)
-    gradient = np.linalg.lstsq(points[:, :2], points[:, 2], rcond=None)[0]
-    return float(np.ptp(np.percentile(points[:, 2] - points[:, :2] @ gradient, [0.5, 99.5])))
+    plane_z = points[:, :2] @ np.linalg.lstsq(points[:, :2], points[:, 2], rcond=None)[0]
+    relief, on_slope = (np.ptp(np.percentile(z, [0.5, 99.5])) for z in (points[:, 2], points[:, 2] - plane_z))
+    is_flat = relief < _MAX_RELIEF * length_m or on_slope < _MAX_RELIEF_ON_SLOPE * length_m
+    return bool(length_m >= _SHORTEST_LANDSCAPE_M and is_flat)

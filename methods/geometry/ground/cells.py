@@ -7,6 +7,7 @@ import numpy as np
 
 from ....datasets.arrays import Floats, Ints
 from ....datasets.types.plan import cell_keys as cell_keys
+from .grid_kernels import cells_by_table
 
 # A grid over a box of more times the area that holds points is mostly waste.
 MOST_BOX_PER_COVERED = 4
@@ -20,16 +21,11 @@ _TILE_MARGINS = 4
 def occupied_cells(xy: Floats, cell_m: float) -> tuple[Ints, Ints]:
     """The keys of the cells that hold points, rising, and for each point the position of its cell among them."""
     if len(xy):
-        column, row = (np.floor(xy[:, axis] / cell_m).astype(np.int64) for axis in (0, 1))
-        first_column, first_row = column.min(), row.min()
-        rows = row.max() - first_row + 1
-        size = int(column.max() - first_column + 1) * int(rows)
-        if size <= _BOX_CELLS_PER_POINT * len(xy):
-            place = (column - first_column) * rows + (row - first_row)
-            is_occupied = np.zeros(size, bool)
-            is_occupied[place] = True
-            column, row = np.divmod(np.flatnonzero(is_occupied), rows)
-            return ((column + first_column) << 32) + row + first_row, (np.cumsum(is_occupied) - 1)[place]
+        keys, cell = cells_by_table(
+            np.ascontiguousarray(xy, np.float64), float(cell_m), _BOX_CELLS_PER_POINT * len(xy)
+        )
+        if len(keys):
+            return keys, cell
     return np.unique(cell_keys(xy, cell_m), return_inverse=True)
 
 

@@ -13,6 +13,7 @@ from .cells import (
     plan_box,
     separate_patches,
 )
+from .grid_kernels import bilinear_heights
 from .triangle_kernel import linear_heights
 
 _CELL_M = 0.5
@@ -56,7 +57,7 @@ def _ground_under(points: Floats, ground: Floats) -> tuple[Floats, Terrain]:
     nodes = np.indices((rows, columns))[::-1].reshape(2, -1).T * cell_m
     terrain = Terrain(z=surface.z_at(nodes).reshape(rows, columns), corner_xy=tuple(corner), cell_m=cell_m)
     if is_fine:
-        return terrain.z_at(points), terrain
+        return bilinear_heights(terrain.z, terrain.corner_xy, cell_m, points), terrain
     order, ground_z = np.argsort(cell_keys(points, _WALK_CELL_M)), np.empty(len(points))
     ground_z[order] = surface.z_at(points[order, :2] - corner)
     return ground_z, terrain
