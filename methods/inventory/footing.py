@@ -10,10 +10,10 @@ from ...datasets.types.screening.classes import usable_and_ground
 from ..geometry import count_neighbours
 from ..geometry.ground.cells import cell_keys, lowest_per_cell, occupied_cells
 from ..geometry.ground.density import points_in_median_cell
-from ..geometry.ground.multiscale import Ground, multiscale_ground
 from ..geometry.ground.noise.high import high_noise
 from ..geometry.ground.noise.low import loose_underneath, without_low_noise
-from ..geometry.ground.smoothed import TiledTerrain, smoothed_terrain
+from ..geometry.ground.terrestrial.multiscale import Ground, multiscale_ground
+from ..geometry.ground.terrestrial.smoothed import TiledTerrain, smoothed_terrain
 
 _NEEDED_POINTS_PER_M2 = 250
 _SMALLEST_PLOT_M2 = 25

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ....datasets.arrays import Floats
-from ..cpu.kernels import in_threads
+from .....datasets.arrays import Floats
+from ...cpu.kernels import in_threads
 
 _NEIGHBOURS = 30
 _BATCH = 512

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....datasets.arrays import Bools, Floats
-from ...reuse import reusable
-from .cells import cell_keys, lowest_per_cell, separate_patches
-from .noise.low import low_noise
+from .....datasets.arrays import Bools, Floats
+from ....reuse import reusable
+from ..cells import cell_keys, lowest_per_cell, separate_patches
+from ..noise.low import low_noise
 from .quadrics import gaps_to_quadrics, tilted, underside_plane
 from .smoothed import TiledTerrain, smoothed_terrain
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ....datasets import Terrain
-from ....datasets.arrays import Floats
-from ...reuse import reusable
-from ..cpu.kernels import in_threads
-from .cells import MOST_BOX_PER_COVERED, cell_keys, covered_area_m2, members_of, plan_box
+from .....datasets import Terrain
+from .....datasets.arrays import Floats
+from ....reuse import reusable
+from ...cpu.kernels import in_threads
+from ..cells import MOST_BOX_PER_COVERED, cell_keys, covered_area_m2, members_of, plan_box
 from .quadrics import tilted, underside_plane
 
 _NODE_M = 0.25

@@ -1,0 +1,1 @@
+"""The ground of a scan that was made from the ground."""
