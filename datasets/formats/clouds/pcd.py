@@ -12,7 +12,7 @@ from ...errors import InputError
 from ..limits import check_claim, check_limit
 from ..records import FilePoints, ReadOptions
 from ..tables.encodings import decoded
-from .scans import number_rows
+from .scans import number_rows, opened_by_lines, remaining_lines
 
 if TYPE_CHECKING:
     import pypcd4
@@ -23,7 +23,7 @@ _PADDING = "_padding"  # a file calls each such field `_`
 
 
 def read_pcd(path: Path, options: ReadOptions) -> FilePoints:
-    with path.open("rb") as file:
+    with opened_by_lines(path) as file:
         header = _header(file)
         _check_size(path, file, header, options)
         records = _records(path, file, header)
@@ -60,7 +60,7 @@ def _header(file: BinaryIO) -> "pypcd4.MetaData":
         fields=[f"{_PADDING}{n}" if name == "_" else name for n, name in enumerate(entries["FIELDS"])],
         size=entries["SIZE"],
         type=[kind.upper() for kind in entries["TYPE"]],
-        count=entries.get("COUNT") or [1] * len(entries["FIELDS"]),
+        count=entries.get("COUNT") or ["1"] * len(entries["FIELDS"]),
         points=points,
         width=points,
         data=entries["DATA"][0].lower(),
@@ -77,8 +77,7 @@ def _records(path: Path, file: BinaryIO, header: "pypcd4.MetaData") -> Array:
         plain = header.model_copy(update={"fields": [f"field{n}" for n in range(len(header.fields))]})
         content = io.BytesIO(plain.compose_header().encode() + file.read())
         return np.asarray(pypcd4.PointCloud.from_fileobj(content).pc_data.view(declared))
-    lines = (line for line in io.TextIOWrapper(file, "latin-1") if not line.isspace())
-    table = number_rows(path, lines, header.points)
+    table = number_rows(path, remaining_lines(file), header.points)
     if table.shape[1] != len(declared):
         raise ValueError(f"its rows have {table.shape[1]} values for {len(declared)} fields")
     kinds = [(name, "f8" if name.lower() in ("x", "y", "z") else declared[name]) for name in declared.names]

@@ -1,22 +1,26 @@
 """Reads the vertices of a PLY file, as text or binary. Faces and edges are passed over."""
 
-import io
+import warnings
 from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, Literal, NamedTuple
 
 import numpy as np
 
 from ...arrays import Array
-from ...errors import InputError
+from ...errors import InputError, TreebenchWarning
 from ..limits import check_claim, check_limit
 from ..records import FilePoints, ReadOptions
 from ..tables.encodings import decoded
-from .scans import number_rows
+from .scans import number_rows, opened_by_lines, remaining_lines
 
 _COLOURS = ("red", "green", "blue", "alpha")
-_BYTE_ORDER = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
+_BYTE_ORDER: dict[str, Literal["=", "<", ">"]] = {
+    "ascii": "=",
+    "binary_little_endian": "<",
+    "binary_big_endian": ">",
+}
 _OLD_TYPE_NAMES = {"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4"}
 _OLD_TYPE_NAMES |= {"float": "f4", "double": "f8"}
 
@@ -55,19 +59,34 @@ def read_ply(path: Path, options: ReadOptions) -> FilePoints:
 def _vertex_properties(path: Path, options: ReadOptions) -> dict[str, Array]:
     """Those that hold one number per vertex, in native byte order."""
     size = path.stat().st_size
-    with path.open("rb") as file:
+    with opened_by_lines(path) as file:
         is_text, elements = _header(file)
-        lines = (
-            (line for line in io.TextIOWrapper(file, "latin-1") if not line.isspace()) if is_text else None
-        )
         for element in elements:
             check_claim(path, element.rows, size // max(len(element.properties), 1))
             if element.name == "vertex":
                 check_limit(path, element.rows, options)
-            columns = _binary_columns(file, element) if lines is None else _text_columns(path, lines, element)
-            if element.name == "vertex":
-                return columns
+            columns = (
+                _text_columns(path, remaining_lines(file), element)
+                if is_text
+                else _binary_columns(file, element)
+            )
+            if element.name != "vertex":
+                continue
+            if (
+                not any(later.rows for later in elements[elements.index(element) + 1 :])
+                and file.read().strip()
+            ):
+                _report_surplus(path, element.rows, is_text=is_text)
+            return columns
     raise InputError(f"{path} holds no points. Export it again.")
+
+
+def _report_surplus(path: Path, rows: int, *, is_text: bool) -> None:
+    """In a binary file it may mean that the header misdescribes every row."""
+    message = f"{path} holds more than the {rows:,} points that it declares. Export it again."
+    if not is_text:
+        raise InputError(message)
+    warnings.warn(message, TreebenchWarning, stacklevel=2)
 
 
 def _header(file: BinaryIO) -> tuple[bool, list[_Element]]:

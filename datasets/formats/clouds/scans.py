@@ -1,19 +1,22 @@
-"""What the scanner formats share: several scans in a file, and Leica's rows of numbers."""
+"""What several formats share: scans in one file, a header of text, and rows of numbers."""
 
+import io
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
 from ...arrays import Array, Floats
 from ...errors import InputError, TreebenchWarning
 from ..records import FilePoints
-from ..tables.encodings import detect_encoding
+from ..tables.encodings import decoded, detect_encoding
 
 SHORTEST_ROW_BYTES = 5
+_FIRST_LINE_BYTES = 64
 COLOURS = ("red", "green", "blue")
 _FIELDS_OF_WIDTH = {3: (), 4: ("intensity",), 6: COLOURS, 7: ("intensity", *COLOURS)}
 
@@ -41,6 +44,19 @@ def filled_lines(path: Path) -> Iterator[Iterator[str]]:
         encoding = detect_encoding(raw.read(4096))
     with path.open(encoding=encoding, errors="replace") as file:
         yield (line for line in file if not line.isspace())
+
+
+def opened_by_lines(path: Path) -> BinaryIO:
+    """A file whose header is text. If an editor has saved it as UTF-16 or with old Mac line ends, that is undone."""
+    with path.open("rb") as file:
+        start = file.read(_FIRST_LINE_BYTES)
+    if detect_encoding(start).startswith(("utf-16", "utf-32")) or (b"\r" in start and b"\n" not in start):
+        return io.BytesIO(decoded(path.read_bytes()).replace("\r", "\n").encode())
+    return path.open("rb")
+
+
+def remaining_lines(file: BinaryIO) -> Iterator[str]:
+    return (line.decode("latin-1") for line in file if not line.isspace())
 
 
 def number_rows(path: Path, lines: Iterable[str], count: int) -> Floats:

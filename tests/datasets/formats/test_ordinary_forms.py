@@ -19,6 +19,8 @@ PACKED = [struct.pack("<3d", *point) for point in XYZ]
 FORMS = {
     "trailing spaces.pcd": PCD + ROWS.replace("\n", " \n"),
     "tabs and empty lines.pcd": (PCD + ROWS).replace(" ", "\t").replace("\n", "\r\n\r\n"),
+    "utf-16.pcd": (PCD + ROWS).encode("utf-16"),
+    "old mac.ply": (PLY + ROWS).replace("\n", "\r"),
     "accent.pcd": "# forêt\n" + PCD + ROWS,
     "no count.pcd": PCD.replace("COUNT 1 1 1\n", "").replace("POINTS 2\n", "") + ROWS,
     "accent.ply": PLY.replace("element", "comment forêt, end_header\nelement") + ROWS,

@@ -54,3 +54,8 @@ def test_a_short_empty_or_coordinateless_file_is_refused(tmp_path, encoding, fau
 def test_text_cut_off_within_a_row_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"a\.ply"):
         read_cloud(ply_file(tmp_path, "ascii", [*ROWS, (1.0, 2.0, 3.0)]))
+
+
+def test_more_bytes_than_the_header_describes_are_refused(tmp_path):
+    with pytest.raises(InputError, match="more than the 3 points"):
+        read_cloud(ply_file(tmp_path, "binary_little_endian", properties=PROPERTIES[:-1]))
