@@ -1,4 +1,5 @@
 output: results
 port: 5000
+browser: true
 tracking:
   uri: null
