@@ -1,8 +1,9 @@
 """Writes a tree table as CSV, and crown outlines as GeoJSON, in the source's frame and units."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -40,8 +41,12 @@ def write_crown_polygons(path: Path, trees: Trees, frame: Frame, columns: tuple[
     assert trees.outlines is not None
     rows = json.loads(source_tree_table(trees, frame, columns).to_json(orient="records"))
     features = [
-        {"type": "Feature", "properties": row, "geometry": _polygon(outline, frame)}
-        for row, outline in zip(rows, trees.outlines, strict=True)
+        {
+            "type": "Feature",
+            "properties": row,
+            "geometry": {"type": "Polygon", "coordinates": [ring.tolist()]},
+        }
+        for row, ring in zip(rows, _rings(trees.outlines, frame), strict=True)
     ]
     crs = {"type": "name", "properties": {"name": _crs_name(frame)}}
     write_text(path, json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}))
@@ -53,15 +58,25 @@ def source_tree_table(trees: Trees, frame: Frame, columns: tuple[str, ...]) -> "
     return table.round(_DECIMALS)
 
 
-def _polygon(outline: Floats, frame: Frame) -> dict[str, Any]:
+def _rings(outlines: Sequence[Floats], frame: Frame) -> list[Floats]:
+    """Closed and anticlockwise, in the source's frame."""
     import shapely
 
-    shape = shapely.Polygon(outline if len(outline) > 2 else None)
-    if not shape.area:
-        shape = shapely.MultiPoint(outline).convex_hull.buffer(_THIN_CROWN_MARGIN_M, quad_segs=1)
-    ring = np.round(local_to_plan(frame, shapely.get_coordinates(shape)), _DECIMALS)
-    anticlockwise = ring if shapely.LinearRing(ring).is_ccw else ring[::-1]
-    return {"type": "Polygon", "coordinates": [anticlockwise.tolist()]}
+    if not outlines:
+        return []
+    owner = np.repeat(np.arange(len(outlines)), [len(outline) for outline in outlines])
+    corners, shapes = np.concatenate(outlines), np.full(len(outlines), shapely.Polygon())
+    in_ring = np.bincount(owner)[owner] > 2
+    if in_ring.any():
+        rows, ring = np.unique(owner[in_ring], return_inverse=True)
+        shapes[rows] = shapely.polygons(shapely.linearrings(corners[in_ring], indices=ring))
+    for row in np.flatnonzero(shapely.area(shapes) == 0):
+        shapes[row] = shapely.MultiPoint(outlines[row]).convex_hull.buffer(_THIN_CROWN_MARGIN_M, quad_segs=1)
+    corners, owner = shapely.get_coordinates(shapes, return_index=True)
+    corners = np.round(local_to_plan(frame, corners), _DECIMALS)
+    is_anticlockwise = shapely.is_ccw(shapely.linearrings(corners, indices=owner))
+    rings = np.split(corners, np.flatnonzero(np.diff(owner)) + 1)
+    return [ring if kept else ring[::-1] for ring, kept in zip(rings, is_anticlockwise, strict=True)]
 
 
 def _crs_name(frame: Frame) -> str:
