@@ -12,7 +12,7 @@ from ..arrays import Array, Floats
 from ..formats.tables.sheets import Sheet
 from ..references.kind import Place
 from ..references.plot_sheet import BOUNDS, PlotSheet, polygon_corners
-from ..references.tree_ids import TreeIds, _positive_ids, known_heights_m
+from ..references.tree_ids import TreeIds, known_heights_m, positive_ids
 from ..types.cloud import METRES_PER_UNIT
 from ..types.plan import plan_to_local
 from ..types.tree_tables import trees_from_points
@@ -112,7 +112,7 @@ def _listed_trees(
     x, y = shapely.get_coordinates(shapely.centroid(placed.shapes)).T
     names = _names(sheet, _id_column(table, sheet))
     columns = {
-        "tree_id": np.arange(1, len(sheet) + 1) if names is None else _positive_ids(names, str(path)),
+        "tree_id": np.arange(1, len(sheet) + 1) if names is None else positive_ids(names, str(path)),
         "x": x,
         "y": y,
         **{f"{role}_m": table.lengths_m(sheet, role) for role in table.length_roles},

@@ -44,7 +44,7 @@ class TreeIds(ReferenceKind):
         no_tree = matches_codes(values, self.no_tree) | _is_missing(values) | _is_declared_no_data(scan, name)
         segment = np.where(ignored, UNLABELLED, NO_TREE)
         in_tree = ~(ignored | no_tree)
-        segment[in_tree] = _positive_ids(values[in_tree], f"{place.name}: '{name}'")
+        segment[in_tree] = positive_ids(values[in_tree], f"{place.name}: '{name}'")
         cloud = replace(scan.cloud, fields=fields)
         return cloud, trees_from_points(cloud.xyz, known_heights_m(cloud), segment, renumber=False)
 
@@ -66,7 +66,7 @@ def _is_declared_no_data(scan: Scan, name: str) -> Bools:
     return np.zeros(len(scan.cloud), dtype=bool)
 
 
-def _positive_ids(values: Array, source: str) -> Ints:
+def positive_ids(values: Array, source: str) -> Ints:
     """The file's own ids where they can be kept, else their ranks."""
     if values.dtype.kind != "U":
         if (values % 1 != 0).any():

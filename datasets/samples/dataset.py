@@ -85,7 +85,7 @@ def digest_of(*parts: object) -> str:
 
 def _hashable_form(value: object) -> object:
     if hasattr(value, "to_csv"):
-        return value.to_csv()
+        return value.to_csv(lineterminator="\n")
     if hasattr(value, "tobytes"):
         return hashlib.sha256(value.tobytes()).hexdigest()
     if hasattr(value, "__dataclass_fields__"):

@@ -2,6 +2,7 @@
 
 import glob
 import hashlib
+import itertools
 import re
 import warnings
 from collections.abc import Sequence
@@ -30,7 +31,7 @@ from ..types.results import PointLabels, Result
 from ..types.trees import Trees
 from .dataset import Dataset, Sample, digest_of
 from .sources import how_to_fill
-from .splits import check_disjoint, warn_of_absent_groups
+from .splits import are_listed, check_disjoint
 
 # Each is described by the field of FolderDataset that its `key` names.
 _REFERENCE_KINDS: tuple[type[ReferenceKind], ...] = (TreeIds, CrownOutlines, Stems, SkeletonFiles)
@@ -232,9 +233,8 @@ class FolderDataset(Parameters, Dataset):
             ) from None
         paths = {path for path in paths if not path.is_file() or self._relative_name(path) not in excluded}
         paths -= self._reference_files()
-        clouds = sorted(
-            p for p in paths if p.suffix.lower() in READER_OF_SUFFIX and not p.name.startswith(".")
-        )
+        clouds = [p for p in paths if p.suffix.lower() in READER_OF_SUFFIX and not p.name.startswith(".")]
+        clouds.sort(key=lambda path: path.parts)  # paths themselves ignore letter case on Windows
         if not clouds:
             raise InputError(
                 f"No point cloud file in {self.root} matches '{self.glob}'. Check dataset.glob."
@@ -255,12 +255,12 @@ class FolderDataset(Parameters, Dataset):
         part = self.splits[self.split]
         if not isinstance(part, str):
             groups = [self._group_of(self._sample_of(path)) for path in clouds]
-            warn_of_absent_groups(self.split, part, groups)
-            return [path for path, group in zip(clouds, groups, strict=True) if group in part]
+            return list(itertools.compress(clouds, are_listed(groups, part, self.split)))
         try:
-            return sorted(set(clouds) & set(self.root.glob(part)))
+            matching = set(self.root.glob(part))
         except (ValueError, NotImplementedError) as error:
             raise ConfigError(f"Give dataset.splits relative to dataset.root: {error}.") from None
+        return [path for path in clouds if path in matching]
 
     def _reference_files(self) -> set[Path]:
         patterns = (

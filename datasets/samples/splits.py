@@ -1,5 +1,6 @@
 """Splits that keep each tree, plant or plot on one side."""
 
+import unicodedata
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -45,14 +46,18 @@ def check_disjoint(splits: Mapping[str, str | Sequence[str]]) -> None:
                 )
 
 
-def warn_of_absent_groups(split: str, listed: Sequence[str], present: Sequence[str]) -> None:
-    if absent := sorted(set(listed) - set(present)):
+def are_listed(groups: Sequence[str], listed: Sequence[str], split: str) -> list[bool]:
+    """Which of the groups a split lists. Warns of those that it lists in vain."""
+    # macOS may store an accented letter of a file's name as two characters.
+    present, wanted = ([unicodedata.normalize("NFC", name) for name in names] for names in (groups, listed))
+    if absent := sorted(set(wanted) - set(present)):
         warnings.warn(
             f"{len(absent)} of the {len(listed)} groups of the split '{split}' are absent or excluded, such as "
             f"'{absent[0]}'. A group here is named like '{present[0]}'.",
             TreebenchWarning,
             stacklevel=2,
         )
+    return [group in wanted for group in present]
 
 
 def _shuffled_groups(group_of_each: Iterable[str], seed: int) -> list[str]:

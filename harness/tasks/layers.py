@@ -15,7 +15,7 @@ from .crowns.tree_counts import Matching, positions
 from .inventory.counts import measures_m
 from .point_labels.picture import FALSE, LEAF, MISSED, WOOD
 from .skeleton.centrelines import compared
-from .skeleton.picture import _ORDER_COLOURS
+from .skeleton.picture import ORDER_COLOURS
 
 _MOST_POINTS = 12_000
 _SCAN, _RIGHT, _UNSCORED = "#c4c4c4", "#222222", "#999999"
@@ -69,8 +69,8 @@ def skeleton_panels(xyz: Floats, result: Skeleton, reference: Skeleton, distance
         errors.append(Layer(label, colour, middles[chosen][::stride]))
     linked = np.flatnonzero(result.parent >= 0)
     linked = linked[_shown(len(linked))]
-    for order, (label, colour) in enumerate(_ORDER_COLOURS.items()):
-        nodes = linked[np.minimum(result.order[linked], len(_ORDER_COLOURS) - 1) == order]
+    for order, (label, colour) in enumerate(ORDER_COLOURS.items()):
+        nodes = linked[np.minimum(result.order[linked], len(ORDER_COLOURS) - 1) == order]
         edges = np.stack([result.xyz[result.parent[nodes]], result.xyz[nodes]], axis=1)
         prediction.append(Layer(label, colour, edges.reshape(-1, 3), "lines"))
     return {"errors": errors, "prediction": prediction}

@@ -13,7 +13,7 @@ from ..canvas import drawn_points, marker_area, new_figure
 from ..point_labels.picture import FALSE, MISSED, NEUTRAL
 from .centrelines import compared
 
-_ORDER_COLOURS = {"stem": "#000000", "order 1": "#882255", "order 2": "#009e73", "order 3 and up": "#d9a400"}
+ORDER_COLOURS = {"stem": "#000000", "order 1": "#882255", "order 2": "#009e73", "order 3 and up": "#d9a400"}
 _ORDER_WIDTHS = (2.0, 1.3, 0.9, 0.6)
 
 
@@ -34,7 +34,7 @@ def draw_skeleton(
         axes.scatter(xyz[:, axis], xyz[:, 2], color=NEUTRAL, s=marker_area(len(xyz)), linewidths=0)
         _draw_orders(axes, skeleton, axis)
         axes.set_title(name)
-    legend = dict(_ORDER_COLOURS)
+    legend = dict(ORDER_COLOURS)
     if reference is not None:
         sides = compared(branches_of(result), branches_of(reference), distance_m)
         for (stretches, away_m), colour in zip(sides, (FALSE, MISSED), strict=True):
@@ -59,7 +59,7 @@ def draw_skeleton(
 def _draw_orders(axes: Axes, skeleton: Skeleton, across: int) -> None:
     flat = skeleton.xyz[:, [across, 2]]
     shown_order = np.minimum(skeleton.order, len(_ORDER_WIDTHS) - 1)
-    for order, (colour, width) in enumerate(zip(_ORDER_COLOURS.values(), _ORDER_WIDTHS, strict=True)):
+    for order, (colour, width) in enumerate(zip(ORDER_COLOURS.values(), _ORDER_WIDTHS, strict=True)):
         nodes = np.flatnonzero((shown_order == order) & (skeleton.parent >= 0))
         edges = np.stack([flat[skeleton.parent[nodes]], flat[nodes]], axis=1)
         axes.add_collection(LineCollection(list(edges), colors=colour, linewidths=width, zorder=9 - order))
