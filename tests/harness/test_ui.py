@@ -67,4 +67,4 @@ def test_ui_opens_on_the_runs_with_their_score_and_leaves_no_process(toy_trees, 
     if not chromium:
         pytest.skip("needs chromium on the PATH to see the table")
     # All leaf: an IoU of 0.75 for leaf and 0 for wood.
-    assert {"majority on trees", "mean_iou", "0.375"} <= set(cells)
+    assert {"majority on folder", "mean_iou", "0.375"} <= set(cells)

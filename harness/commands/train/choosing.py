@@ -41,7 +41,7 @@ def _learners(task: str) -> list[str]:
     return [
         name
         for owner, name in name_of_class.items()
-        if learns(owner) and "model" in inspect.signature(owner).parameters
+        if "model" in inspect.signature(owner).parameters and learns(owner)
     ]
 
 

@@ -13,7 +13,6 @@ from ...config.tracking import uri_for_mlflow
 _VIEW = "treebench"
 _VIEW_TAG = f"mlflow.sharedViewState.{_VIEW}"
 _RUNS_LOOKED_AT = 100
-_WIDTHS_PX = {"attributes.`Run Name`": 360}  # room for the method, the dataset and "(simulated)"
 
 
 def run_tables(store: str) -> dict[str, str]:
@@ -51,5 +50,5 @@ def _columns(runs: Sequence[Any]) -> list[str]:
 
 
 def _saved_view(columns: list[str]) -> str:
-    state = {"selectedColumns": columns, "columnOrder": columns, "columnWidths": _WIDTHS_PX}
+    state = {"selectedColumns": columns, "columnOrder": columns}
     return json.dumps({"name": _VIEW, "createdAt": int(time.time() * 1000), "state": json.dumps(state)})

@@ -20,6 +20,7 @@ from . import logged_model
 _FORMAT_VERSION = 1
 _LONGEST_VALUE = 6_000
 _LONGEST_NAME = 250
+_NO_PLACE: dict[str, Any] = {"tags": {}}
 
 
 class Store:
@@ -81,7 +82,7 @@ class Store:
         from mlflow.entities import Dataset, DatasetInput, InputTag
 
         place = flattened(config).get("dataset.root") or config.get("segments")
-        kind, source = ("local", {"uri": str(place)}) if place else ("code", {"tags": {}})
+        kind, source = ("local", {"uri": str(place)}) if place else ("code", _NO_PLACE)
         dataset = Dataset(tags["dataset"], tags["dataset_digest"][:32], kind, json.dumps(source))
         self._client.log_inputs(run_id, [DatasetInput(dataset, [InputTag("mlflow.data.context", use)])])
 
