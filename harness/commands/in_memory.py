@@ -138,6 +138,6 @@ def _source(data: object, read: Read) -> Source:
             raise InputError("The input holds no points.")
         return Source(Scan(cloud))
     points = points_in_memory(data, options)
-    finite = np.isfinite(points.coordinates).all(axis=1)
+    finite = np.asarray(np.isfinite(points.coordinates).all(axis=1))
     scan = scan_from_points(IN_MEMORY, points, options)
     return Source(scan, kept=None if finite.all() else finite, is_raw=True)

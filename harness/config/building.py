@@ -70,7 +70,7 @@ def build_named(group: str, choice: Choice, default: str) -> Named[Any]:
 
 
 def build_task(choice: Choice | None, implied: str | None = None) -> Named[Task]:
-    config = dict(choice) if isinstance(choice, Mapping) else {"name": choice}
+    config: Config = dict(choice) if isinstance(choice, Mapping) else {"name": choice}
     config["name"] = config.get("name") or implied
     if config["name"] is None:
         raise ConfigError(f"Say which task, as in task=leaf_wood. {choices_hint('', config_names('task'))}")
@@ -90,7 +90,7 @@ def build_task_for(choice: Choice | None, dataset: Dataset) -> Named[Task]:
     source = dataset
     while isinstance(source, DatasetView):
         source = source.source
-    chosen = choice if isinstance(choice, Mapping) else {"name": choice}
+    chosen: Mapping[str, Any] = choice if isinstance(choice, Mapping) else {"name": choice}
     scoring = scoring_under(chosen.get("name"), dataset.task, getattr(source, "scoring", None) or {})
     return build_task({**scoring, **chosen}, dataset.task)
 

@@ -177,7 +177,7 @@ def test_mlflow_gets_config_versions_digest_metrics_and_pictures(quick_run, tmp_
 
 def test_peak_memory_is_of_each_piece_of_work():
     polled = Cost()
-    with measured() as large, _polled_peak(polled):
+    with measured() as large, _polled_peak(polled, None):
         block = np.ones(200_000_000 // 8)
     del block
     with measured() as small:

@@ -94,7 +94,7 @@ def test_no_method_sees_the_colours_of_isu_maize(tmp_path, data_root):
         output=tmp_path,
         **QUIET,
     )
-    assert seen == [[], [], []]
+    assert seen == [[]] * 4  # the warm-up and three plants
 
 
 @pytest.mark.parametrize(("crop", "scans", "plants"), [("maize", 13, 3), ("sorghum", 20, 9)])

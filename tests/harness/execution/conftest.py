@@ -28,6 +28,7 @@ class Unruly:
     folder: str
     at: int = 0
     fault: str = ""
+    runs_outside = True  # spares it the warm-up, so that each call is that of a sample
 
     def predict(self, cloud):
         folder = pathlib.Path(self.folder)
