@@ -1,5 +1,6 @@
 """Takes one plot's rows from a sheet, and puts them in the cloud's frame."""
 
+import unicodedata
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -254,7 +255,7 @@ def _without_cloud_suffix(text: str) -> str:
 def _plot_key(text: str) -> str:
     """01, 1 and 1.0 are one plot; 1.1 and 1.10 are two."""
     whole = text.removesuffix(".0")
-    return str(int(whole)) if whole.isdecimal() else text.casefold()
+    return str(int(whole)) if whole.isdecimal() else unicodedata.normalize("NFC", text).casefold()
 
 
 def _in_crs_of(frame: Frame, shapes: Array, sheet: Sheet) -> Array:
