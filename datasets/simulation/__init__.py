@@ -1,6 +1,7 @@
 """Seeded plants, and virtual scanners that cast rays at them."""
 
 from .sets.airborne_plots import SimulatedAirbornePlots
+from .sets.forests import SimulatedForests
 from .sets.grasses import SimulatedGrasses
 from .sets.plots import SimulatedPlots
 from .sets.skeletons import SimulatedSkeletons
@@ -8,6 +9,7 @@ from .sets.trees import SimulatedTrees
 
 __all__ = [
     "SimulatedAirbornePlots",
+    "SimulatedForests",
     "SimulatedGrasses",
     "SimulatedPlots",
     "SimulatedSkeletons",

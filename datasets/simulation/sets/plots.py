@@ -17,7 +17,7 @@ from ...types.trees import NO_TREE, STEM_CURVE_COLUMNS, Trees
 from ..scanners.caster import Caster
 from ..scanners.plot_survey import scan_plot, station_places
 from ..scene import Scene
-from ..stands.canopy import _soil
+from ..stands.canopy import soil
 from ..stands.plot_stand import (
     Standing,
     draw_plot_form,
@@ -91,7 +91,7 @@ class SimulatedPlots(SimulatedDataset):
         shrub_xy = undergrowth.uniform(-grown_m / 2, grown_m / 2, (round(self.shrubs_per_m2 * grown_m**2), 2))
 
         parts = [replace(t.scene, plant=np.full_like(t.scene.plant, n)) for n, t in enumerate(trees, 1)]
-        parts += [_soil(terrain, growth), shrubs(_on(terrain, shrub_xy), undergrowth)]
+        parts += [soil(terrain, growth), shrubs(_on(terrain, shrub_xy), undergrowth)]
         scene = Scene.joined(parts)
         obstacles = np.vstack([_footprints(trees), np.insert(shrub_xy, 2, 0.3, axis=1)])
         stations = _on(terrain, station_places(self.stations, self.side_m, obstacles, survey), _TRIPOD_M)

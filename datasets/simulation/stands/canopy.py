@@ -29,7 +29,7 @@ def stand_scene(trees: list[Planting], terrain: Terrain, rng: np.random.Generato
     """The scene, in which ``trees[i]`` is plant i + 1 and all else plant 0, and each tree's grown height."""
     xy, radii_m = np.array([tree.xy for tree in trees]), np.array([tree.radius_m for tree in trees])
     feet = np.column_stack([xy, terrain.z_at(xy)])
-    parts, heights_m = [_soil(terrain, rng), _herbs(terrain, rng)], []
+    parts, heights_m = [soil(terrain, rng), _herbs(terrain, rng)], []
     for row, tree in enumerate(trees):
         sprays = _spray_centres(tree, rng)
         rivals = np.flatnonzero(length(xy - tree.xy) < radii_m + tree.radius_m)
@@ -108,7 +108,7 @@ def _herbs(terrain: Terrain, rng: np.random.Generator) -> Scene:
     return _sprays(xyz, Surface(material=Material.LEAF, reflectance=0.4), rng)
 
 
-def _soil(terrain: Terrain, rng: np.random.Generator) -> Scene:
+def soil(terrain: Terrain, rng: np.random.Generator) -> Scene:
     nodes = np.column_stack([terrain._nodes_xy(), terrain.z.ravel()]).reshape(*terrain.z.shape, 3)
     a, b, c, d = (n.reshape(-1, 3) for n in (nodes[:-1, :-1], nodes[:-1, 1:], nodes[1:, 1:], nodes[1:, :-1]))
     surface = Surface(material=Material.GROUND, reflectance=rng.uniform(0.2, 0.4))
