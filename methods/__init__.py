@@ -1,6 +1,14 @@
 """Methods, one subpackage per task. The names in each ``__all__`` are public; the rest is private."""
 
-from .contract import EpochLearner, Learner, ModelLearner, OutsideProgram, Pretrained, SegmentLearner
+from .contract import (
+    EpochLearner,
+    Learner,
+    ModelLearner,
+    OutsideProgram,
+    Pretrained,
+    SegmentClassifier,
+    SegmentLearner,
+)
 from .epoch import Epoch
 from .method import Method, Predictor
 from .model import Model
@@ -15,5 +23,6 @@ __all__ = [
     "OutsideProgram",
     "Predictor",
     "Pretrained",
+    "SegmentClassifier",
     "SegmentLearner",
 ]

@@ -51,27 +51,34 @@ class EpochLearner(ModelLearner, Protocol):
         """Yields each epoch after ``resume``, or from the first."""
 
 
-class SegmentLearner(ModelLearner, Protocol):
-    """A learner that classifies segments. ``train`` validates it by plot, and takes tables of the user's own.
+class SegmentClassifier(ModelLearner, Protocol):
+    """A learner that finds trees by classifying segments. ``train`` validates its states and its crowns by plot.
 
     A table has a row for each segment, with the columns ``segment_features``, ``group`` and ``state``. The state
-    is one of ``segment_states``, or "" if unknown. The model's array ``importances`` has a value per feature.
+    is one of ``segment_states``, or "" if unknown.
     """
 
-    @property
-    def segment_features(self) -> tuple[str, ...]: ...
-
-    @property
-    def segment_states(self) -> tuple[str, ...]: ...
+    segment_features: ClassVar[tuple[str, ...]]
+    segment_states: ClassVar[tuple[str, ...]]
 
     def harvest_segments(self, sample: Sample) -> "pd.DataFrame":
         """The table of one plot."""
 
-    def fit_segments(self, table: "pd.DataFrame") -> Self:
-        """A copy that has learned from the rows that have a state."""
-
     def classify_segments(self, table: "pd.DataFrame") -> Array:
         """The state of each row."""
+
+    def single_scale(self) -> Predictor:
+        """What it would be without its choice among scales."""
+
+
+class SegmentLearner(SegmentClassifier, Protocol):
+    """One that learns from such a table alone, so ``train`` takes tables of the user's own.
+
+    The model's array ``importances`` has a value per feature.
+    """
+
+    def fit_segments(self, table: "pd.DataFrame") -> Self:
+        """A copy that has learned from the rows that have a state."""
 
 
 class OutsideProgram(Predictor, Protocol):
@@ -107,8 +114,12 @@ def learns_by_epochs(method: object) -> TypeGuard[EpochLearner]:
     return _has_function(method, "fit_epochs")
 
 
-def learns_from_segments(method: object) -> TypeGuard[SegmentLearner]:
+def classifies_segments(method: object) -> TypeGuard[SegmentClassifier]:
     return _has_function(method, "harvest_segments")
+
+
+def learns_from_segments(method: object) -> TypeGuard[SegmentLearner]:
+    return _has_function(method, "fit_segments")
 
 
 def is_precomputed(method: object) -> TypeGuard[Precomputed]:

@@ -9,56 +9,79 @@ import pandas as pd
 from ....datasets import InputError
 from ....datasets.formats.atomic import write_text
 from ....datasets.samples.splits import group_folds
+from ....methods import SegmentClassifier, SegmentLearner
 from ...console import warn, with_progress
 from ...tasks.ratios import defined_mean, ratio
 
+ONE_PLOT = "All segments are of one plot, so the classifier cannot be validated. Add plots to get its scores."
+
 
 def train_classifier(
-    method: Any, segments: pd.DataFrame, folds: int, seed: int, folder: Path
+    method: SegmentLearner, segments: pd.DataFrame, folds: int, seed: int, folder: Path
 ) -> tuple[Any, dict[str, float]]:
     """The method fitted on all labelled segments, and its held-out scores. Tables and pictures go to ``folder``."""
-    from ...tasks.crowns.classifier_picture import save_classifier_pictures
-
     write_text(folder / "segments.csv", segments.to_csv(index=False, lineterminator="\n"))
     table = segments[segments["state"] != ""].reset_index(drop=True)
-    states = list(method._states)
-    counts = table["state"].value_counts().reindex(states, fill_value=0)
+    counts = _state_counts(table, method)
     if (counts == 0).any():
         raise InputError(
             f"Training needs segments of every state, and there are {counts.to_dict()}. Add plots."
         )
+    if table["group"].nunique() > 1:
+        table = table.assign(**_held_out_predictions(method, table, folds, seed))
+    else:
+        warn(ONE_PLOT)
+    trained = method.fit_segments(table)
+    assert trained.model is not None
+    importances = pd.Series(
+        trained.model.arrays["importances"], list(method.segment_features), name="importance"
+    )
+    write_text(folder / "importances.csv", importances.to_csv(index_label="feature", lineterminator="\n"))
+    summary = _reported(method, table, len(segments), importances, folder)
+    return trained, summary | {f"importance.{name}": float(value) for name, value in importances.items()}
+
+
+def report_classifier(method: SegmentClassifier, segments: pd.DataFrame, folder: Path) -> dict[str, float]:
+    """The scores of segments that already have a held-out ``predicted`` state."""
+    table = segments[segments["state"] != ""].reset_index(drop=True)
+    if table.empty:
+        return {}
+    return _reported(method, table.assign(majority=table["state"].mode()[0]), len(segments), None, folder)
+
+
+def _state_counts(table: pd.DataFrame, method: SegmentClassifier) -> pd.Series:
+    return table["state"].value_counts().reindex(list(method.segment_states), fill_value=0)
+
+
+def _reported(
+    method: SegmentClassifier, table: pd.DataFrame, total: int, importances: pd.Series | None, folder: Path
+) -> dict[str, float]:
+    from ...tasks.crowns.classifier_picture import save_classifier_pictures
+
+    states, confusion = list(method.segment_states), None
     summary = {
         "segments": len(table),
-        "unlabelled_segments": len(segments) - len(table),
+        "unlabelled_segments": total - len(table),
         "groups": table["group"].nunique(),
     }
-    summary |= {f"{state}_segments": count for state, count in counts.items()}
-
-    confusion = None
-    if summary["groups"] < 2:
-        warn(
-            "All segments are of one plot, so the classifier cannot be validated. Add plots to get its scores."
-        )
-    else:
-        table = table.assign(**_held_out_predictions(method, table, folds, seed))
+    summary |= {f"{state}_segments": count for state, count in _state_counts(table, method).items()}
+    if "majority" in table:
         summary |= _summary(table, states)
         confusion = _confusion(table, "predicted", states)
         write_text(folder / "confusion.csv", confusion.to_csv(lineterminator="\n"))
-
-    trained = method._fit_table(table)
-    importances = pd.Series(trained.model.arrays["importances"], list(method._features), name="importance")
-    write_text(folder / "importances.csv", importances.to_csv(index_label="feature", lineterminator="\n"))
-    summary |= {f"importance.{name}": value for name, value in importances.items()}
-    save_classifier_pictures(table, states, confusion, importances, folder / "pictures")
-    return trained, {name: float(value) for name, value in summary.items()}
+    features = list(method.segment_features)
+    save_classifier_pictures(table, states, features, confusion, importances, folder / "pictures")
+    return {name: float(value) for name, value in summary.items()}
 
 
-def _held_out_predictions(method: Any, table: pd.DataFrame, folds: int, seed: int) -> dict[str, Any]:
+def _held_out_predictions(
+    method: SegmentLearner, table: pd.DataFrame, folds: int, seed: int
+) -> dict[str, Any]:
     predicted, majority = np.empty((2, len(table)), dtype=object)
     held_out_groups = group_folds(table["group"], folds, seed)
     for groups in with_progress(held_out_groups, len(held_out_groups), "validation"):
         held_out = table["group"].isin(groups).to_numpy()
-        predicted[held_out] = method._fit_table(table[~held_out])._classify_table(table[held_out])
+        predicted[held_out] = method.fit_segments(table[~held_out]).classify_segments(table[held_out])
         majority[held_out] = table["state"][~held_out].mode()[0]
     return {"predicted": predicted, "majority": majority}
 

@@ -12,30 +12,33 @@ import pandas as pd
 import yaml
 from pydantic import Field, NonNegativeInt
 
-from ....datasets import ConfigError
+from ....datasets import ConfigError, Dataset
 from ....datasets.formats.atomic import writable_folder, write_text
 from ....datasets.parameters import Parameters
 from ....datasets.samples.dataset import digest_of
 from ....datasets.samples.transforms import Transform
 from ....methods import Model
-from ....methods.contract import learns_by_epochs, learns_from_segments
+from ....methods.contract import classifies_segments, learns_by_epochs, learns_from_segments
 from ...config.building import Choice, DatasetChoice, as_settings, build_task
 from ...config.configs import plain
 from ...config.model_sources import MODEL_FILE
 from ...config.suites import SuiteChoice
 from ...config.tracking import Tracking
+from ...console import warn
 from ...core.blinding import Blinding
 from ...core.fitting import fitted
 from ...execution.provenance import sample_digests, versions
 from ...execution.sets.loading import select_sets
+from ...execution.sets.selection import SetSelection
 from ...execution.settings import build_cache
 from ...results.exposure import KEY
 from ...results.run_folder import new_folder
 from ...results.tracking import logged_model
 from ...results.tracking.tracker import Tracker
 from .choosing import build_learner
+from .crown_validation import validate_crowns
 from .epochs import train_by_epochs
-from .segment_classifier import train_classifier
+from .segment_classifier import ONE_PLOT, report_classifier, train_classifier
 from .segment_table import harvest, read_segment_table
 from .sites import save_held_out, validate_by_site
 
@@ -113,9 +116,11 @@ def train(
     named_task = data.task if data else build_task(task or _TASK_OF_SEGMENTS)
     named = build_learner(method, named_task.name, seed=settings.seed, device=settings.device)
     learner = named.instance
-    classifies_segments = learns_from_segments(learner) or hasattr(learner, "_harvest")
-    if segments is not None and not classifies_segments:
-        raise ConfigError(f"method={named.name} does not learn from segments. Give it dataset=NAME alone.")
+    if segments is not None and not learns_from_segments(learner):
+        raise ConfigError(
+            f"method={named.name} does not learn from segments. Give it dataset=NAME alone, "
+            "or use method=li2021."
+        )
     tables = [] if segments is None else [read_segment_table(Path(segments).expanduser(), learner)]
     samples = data.dataset if data else None
     blinding = Blinding(named_task.instance, settings.keep_fields, settings.seed)
@@ -148,14 +153,10 @@ def train(
             if selection and selection.is_suite
             else ({}, None)
         )
-        if classifies_segments:
-            if samples is not None:
-                harvested, failures = harvest(learner, samples, blinding)
-                tables.append(harvested)
-            trained, summary = train_classifier(
-                learner, pd.concat(tables), settings.folds, settings.seed, writable_folder(folder)
+        if classifies_segments(learner):
+            model, summary, failures = _train_on_segments(
+                learner, tables, selection, blinding, settings, writable_folder(folder)
             )
-            model = trained.model
         elif learns_by_epochs(learner):
             assert samples is not None
             model, summary = train_by_epochs(learner, samples, blinding, checkpoint, tracked, folder)
@@ -183,6 +184,45 @@ def train(
     return Training(
         model_path=folder / MODEL_FILE, model_uri=uri, simulated=simulated, summary=summary, failures=failures
     )
+
+
+def _train_on_segments(
+    learner: Any,
+    tables: list[pd.DataFrame],
+    selection: SetSelection | None,
+    blinding: Blinding,
+    settings: TrainSettings,
+    folder: Path,
+) -> tuple[Model, dict[str, float], dict[str, str]]:
+    """The model, the scores of its states and of its crowns, and the samples that failed."""
+    folds, seed = settings.folds, settings.seed
+    if not learns_from_segments(learner):
+        assert selection is not None
+        samples = selection.joined.dataset
+        model = fitted(learner, samples, blinding).model
+        summary, held_out = validate_crowns(
+            learner, lambda train: fitted(learner, train, blinding), selection, folds, seed, classify=True
+        )
+        if held_out:
+            summary |= report_classifier(learner, pd.concat(held_out), folder)
+        elif len(set(samples.groups)) < 2:
+            warn(ONE_PLOT)
+        return model, summary | {"groups": float(len(set(samples.groups)))}, {}
+
+    failures: dict[str, str] = {}
+    if selection:
+        harvested, failures = harvest(learner, selection.joined.dataset, blinding)
+        tables = [*tables, harvested]
+    table = pd.concat(tables)
+    trained, summary = train_classifier(learner, table, folds, seed, folder)
+    if selection:
+        groups = set(selection.joined.dataset.groups)
+
+        def fit(train: Dataset) -> Any:
+            return learner.fit_segments(table[~table["group"].isin(groups - set(train.groups))])
+
+        summary |= validate_crowns(learner, fit, selection, folds, seed, classify=False)[0]
+    return trained.model, summary, failures
 
 
 def _save(model: Model, folder: Path, config: dict[str, Any], facts: dict[str, Any]) -> None:

@@ -13,8 +13,9 @@ from ..canvas import new_figure, save_figure
 def save_classifier_pictures(
     table: pd.DataFrame,
     states: list[str],
+    features: list[str],
     confusion: pd.DataFrame | None,
-    importances: pd.Series,
+    importances: pd.Series | None,
     folder: Path,
 ) -> None:
     mark = (
@@ -27,8 +28,9 @@ def save_classifier_pictures(
     folder.mkdir(exist_ok=True)
     if confusion is not None:
         save_figure(_confusion(confusion, f"Segments of held-out plots{mark}"), folder / "confusion.png")
-    save_figure(_importances(importances, f"Feature importance{mark}"), folder / "importances.png")
-    distributions = _distributions(table, states, list(importances.index), f"Features by state{mark}")
+    if importances is not None:
+        save_figure(_importances(importances, f"Feature importance{mark}"), folder / "importances.png")
+    distributions = _distributions(table, states, features, f"Features by state{mark}")
     save_figure(distributions, folder / "features.png")
 
 
@@ -36,7 +38,7 @@ def _confusion(confusion: pd.DataFrame, title: str) -> Figure:
     figure = new_figure(title, 4.6, 4.4)
     axes = figure.subplots()
     counts = confusion.to_numpy()
-    shares = counts / counts.sum(axis=1, keepdims=True)
+    shares = counts / counts.sum(axis=1, keepdims=True).clip(min=1)
     axes.imshow(shares, cmap="Blues", vmin=0, vmax=1)
     for (row, column), share in np.ndenumerate(shares):
         colour = "white" if share > 0.6 else "black"
@@ -48,7 +50,7 @@ def _confusion(confusion: pd.DataFrame, title: str) -> Figure:
 
 
 def _importances(importances: pd.Series, title: str) -> Figure:
-    figure = new_figure(title, 6, 3.6)
+    figure = new_figure(title, 6, 1.8 + 0.2 * len(importances))
     ranked = importances.sort_values()
     axes = figure.subplots()
     axes.barh(ranked.index, ranked)

@@ -1,4 +1,4 @@
-"""The overlap rule, which gives a segment its true state from any kind of reference."""
+"""The two rules that give a segment its true state, from any kind of reference."""
 
 from collections.abc import Sequence
 
@@ -9,28 +9,32 @@ from ....datasets.arrays import Ints
 from ....datasets.types.results import UNLABELLED
 from ....datasets.types.trees import NO_TREE
 from ...geometry import radius_neighbours
-from .classifier import STATES
+from ..segment_states import STATES, is_surveyed, segment_states, trees_in_outlines
+from ..segment_tables import NO_STATE
 from .stand import Segment, Stand
 
 _OVER, _CORRECT, _UNDER = STATES
-NO_STATE = ""
 # A stem belongs to the segment that has most points this close to it, seen from above.
 _STEM_REACH_M = 1.0
 
 
-def true_states(stand: Stand, segments: Sequence[Segment], reference: Trees) -> list[str]:
+def states_as_scored(stand: Stand, segments: Sequence[Segment], reference: Trees) -> list[str]:
+    """A segment is correct if the scorer would match it."""
+    xy = stand.points[:, :2]
+    tops = xy[[segment.rows[stand.points[segment.rows, 3].argmax()] for segment in segments]]
+    states = segment_states(reference, stand.source_rows, xy, stand.segment_of_points(segments), tops)
+    return [STATES[state] if 0 <= state < len(STATES) else NO_STATE for state in states.tolist()]
+
+
+def states_by_holding(stand: Stand, segments: Sequence[Segment], reference: Trees) -> list[str]:
+    """A segment that holds two trees is under-segmented, however small the second is."""
     if reference.tree_id is not None:
         states = states_by_points(segments, reference.tree_id[stand.source_rows])
     elif reference.outlines is not None:
-        states = states_by_points(segments, _trees_in_outlines(stand, reference))
+        states = states_by_points(segments, trees_in_outlines(stand.points[:, :2], reference.outlines))
     else:
         states = _states_by_stems(stand, segments, reference)
-    if reference.surveyed_area is None:
-        return states
-    import shapely
-
-    modes = np.array([segment.mode[:2] for segment in segments])
-    surveyed = shapely.intersects_xy(shapely.Polygon(reference.surveyed_area), modes)
+    surveyed = is_surveyed(reference, np.array([segment.mode[:2] for segment in segments]))
     return [state if inside else NO_STATE for state, inside in zip(states, surveyed, strict=True)]
 
 
@@ -55,30 +59,9 @@ def states_by_points(segments: Sequence[Segment], tree_id: Ints) -> list[str]:
     return states
 
 
-def _trees_in_outlines(stand: Stand, reference: Trees) -> Ints:
-    """Each point's outline, from 1; of several, the one whose centre is nearest."""
-    import shapely
-
-    xy = stand.points[:, :2]
-    tree_id, nearest_m = np.full(len(xy), NO_TREE), np.full(len(xy), np.inf)
-    for number, corners in enumerate(reference.outlines or (), start=1):
-        if len(corners) < 3:
-            continue
-        polygon = shapely.Polygon(corners)
-        first = np.searchsorted(xy[:, 0], corners[:, 0].min())
-        last = np.searchsorted(xy[:, 0], corners[:, 0].max(), side="right")
-        rows = first + np.flatnonzero(shapely.intersects_xy(polygon, xy[first:last]))
-        distances_m = np.linalg.norm(xy[rows] - shapely.get_coordinates(polygon.centroid), axis=1)
-        nearer = distances_m < nearest_m[rows]
-        tree_id[rows[nearer]], nearest_m[rows[nearer]] = number, distances_m[nearer]
-    return tree_id
-
-
 def _states_by_stems(stand: Stand, segments: Sequence[Segment], reference: Trees) -> list[str]:
     """No stem is over-segmented, one is correct, and more are under-segmented."""
-    owner = np.empty(len(stand.points), np.intp)
-    for number, segment in enumerate(segments):
-        owner[segment.rows] = number
+    owner = stand.segment_of_points(segments)
     stems = np.column_stack([reference.table[["x", "y"]].to_numpy(), np.zeros(len(reference.table))])
     stems = stems[np.isfinite(stems).all(axis=1)]
     offsets, near = radius_neighbours(stand.points[:, :3] * (1, 1, 0), _STEM_REACH_M, queries=stems)

@@ -1,19 +1,21 @@
 """The two methods: their parameters and their steps."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import NonNegativeFloat, NonNegativeInt, PositiveFloat
 
 from ....datasets import ConfigError, InputError, PointCloud, Sample, Trees
-from ....datasets.arrays import Array, Ints
+from ....datasets.arrays import Array, Floats, Ints
 from ...method import Method
-from ...model import Model
+from ...model_method import ModelMethod
 from ..canopy import Canopy, Ground, Isolated, canopy_points
-from .classifier import KIND, STATES, classify, default_model, features_in, fit_forest
-from .labelling import true_states
+from ..segment_states import STATES
+from ..segment_tables import features_in, labelled_rows, reference_trees
+from .classifier import classify, fit_forest
+from .labelling import states_as_scored, states_by_holding
 from .refining import merge_over_segmented, split_under_segmented
 from .shape import FEATURES
 from .stand import Segment, Stand
@@ -28,6 +30,16 @@ _MOST_SCALES = 50
 
 @dataclass(frozen=True, kw_only=True)
 class _OnSupervoxels(Method):
+    """The parameters that both methods have.
+
+    Attributes:
+        supervoxel_m: The size of the supervoxels, whose centres are the seeds.
+        min_height_m: Lower points belong to no tree.
+        ground: "class" uses the file's ground, "cloth" finds it, and "auto" takes the class if there is one.
+        isolated: "drop" removes points with under 5 neighbours in 1 m, "drop_scaled" widens that radius in
+            scans under 25 points/m2, and "keep" removes none.
+    """
+
     supervoxel_m: PositiveFloat = 1.0
     min_height_m: NonNegativeFloat = 1.0
     ground: Ground = "auto"
@@ -51,11 +63,6 @@ class MeanShift(_OnSupervoxels):
     Attributes:
         bandwidth_m: The horizontal bandwidth, about a crown's radius.
         vertical_bandwidth_m: The window runs from a quarter of this below a seed to half of it above.
-        supervoxel_m: The size of the supervoxels, whose centres are the seeds.
-        min_height_m: Lower points belong to no tree.
-        ground: "class" uses the file's ground, "cloth" finds it, and "auto" takes the class if there is one.
-        isolated: "drop" removes points with under 5 neighbours in 1 m, "drop_scaled" widens that radius in
-            scans under 25 points/m2, and "keep" removes none.
     """
 
     bandwidth_m: PositiveFloat = 1.5
@@ -64,13 +71,15 @@ class MeanShift(_OnSupervoxels):
     def predict(self, cloud: PointCloud) -> Trees:
         canopy = self._canopy(cloud)
         if not len(canopy.indices):
-            return _trees(canopy, [])
+            return canopy.trees(canopy.indices)
         stand = Stand.of(canopy, self.supervoxel_m, self.device)
-        return _trees(canopy, stand.segment((self.bandwidth_m, self.vertical_bandwidth_m)))
+        return canopy.trees(
+            stand.segment_of_points(stand.segment((self.bandwidth_m, self.vertical_bandwidth_m)))
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
-class Li2021(_OnSupervoxels):
+class Li2021(_OnSupervoxels, ModelMethod):
     """Li, Li, Jiang and Cong (2021): mean shift from coarse to fine, steered by a random forest.
 
     It departs from the paper in three places. Equation 6 as printed rewards the merges that the forest rejects,
@@ -85,8 +94,10 @@ class Li2021(_OnSupervoxels):
         vertical_bandwidth_m: The first vertical bandwidth.
         vertical_step_m: By how much that shrinks.
         parts: Leaves out splitting or merging, to show what each is worth.
+        merge_reach_m: A piece may join a segment whose mode is this close. The paper's crowns covered about 9 m2.
+        label_rule: For training. "scorer" calls a segment correct if the scorer would match it. "holding" also
+            calls it under-segmented if it holds a second tree, however small.
         seed: For training the forest.
-        model: From ``treebench train``. None is the shipped one, which learned from simulated plots.
     """
 
     bandwidth_m: PositiveFloat = 2.5
@@ -95,42 +106,40 @@ class Li2021(_OnSupervoxels):
     vertical_bandwidth_m: PositiveFloat = 16.0
     vertical_step_m: NonNegativeFloat = 2.0
     parts: Literal["both", "split", "merge"] = "both"
+    merge_reach_m: PositiveFloat = 5.0
+    label_rule: Literal["scorer", "holding"] = "scorer"
     seed: NonNegativeInt = 0
-    model: Model | None = None
 
-    _features: ClassVar[tuple[str, ...]] = FEATURES
-    _states: ClassVar[tuple[str, ...]] = STATES
+    _model_kind = "li2021"
+    _model_features = FEATURES
+    _shipped_in = __package__
+    segment_features: ClassVar[tuple[str, ...]] = FEATURES
+    segment_states: ClassVar[tuple[str, ...]] = STATES
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.model is not None:
-            self.model._require(KIND, FEATURES)
         self._scales()
-
-    @property
-    def is_fitted(self) -> bool:
-        return True
-
-    @property
-    def training_groups(self) -> tuple[str, ...]:
-        return self._forest().training_groups
 
     def predict(self, cloud: PointCloud) -> Trees:
         canopy = self._canopy(cloud)
         if not len(canopy.indices):
-            return _trees(canopy, [])
+            return canopy.trees(canopy.indices)
         stand = Stand.of(canopy, self.supervoxel_m, self.device)
-        scales = self._scales()
+        scales, describe = self._scales(), self._describer(stand)
+
+        def states(segments: Sequence[Segment]) -> Ints:
+            return classify(self._fitted_model(), np.array([describe(segment) for segment in segments]))
+
         segments = stand.segment(scales[0])
         for _ in range(_MOST_CYCLES):
             before = segments
             if self.parts != "merge":
-                segments = split_under_segmented(stand, segments, self._classify, scales)
+                segments = split_under_segmented(stand, segments, states, scales)
             if self.parts != "split":
-                segments = merge_over_segmented(stand, segments, self._classify)
+                segments = merge_over_segmented(stand, segments, states, self.merge_reach_m)
             if segments == before:
                 break
-        return _trees(canopy, segments)
+        return canopy.trees(stand.segment_of_points(segments))
 
     def fit(self, samples: Sequence[Sample]) -> Self:
         """A copy whose forest has learned from ``samples`` alone."""
@@ -138,38 +147,46 @@ class Li2021(_OnSupervoxels):
 
         if not len(samples):
             raise InputError("Li2021 got no plots to learn from. Give at least one with reference trees.")
-        return self._fit_table(pd.concat([self._harvest(sample) for sample in samples], ignore_index=True))
+        return self.fit_segments(
+            pd.concat([self.harvest_segments(sample) for sample in samples], ignore_index=True)
+        )
 
-    def _harvest(self, sample: Sample) -> "pd.DataFrame":
+    def harvest_segments(self, sample: Sample) -> "pd.DataFrame":
         """The segments of the whole plot at each scale, with their features and true states."""
         import pandas as pd
 
-        if not isinstance(sample.reference, Trees):
-            raise InputError(f"Sample '{sample.name}' has no reference trees. Use a dataset for crowns.")
-        canopy = self._canopy(sample.cloud)
+        reference, canopy = reference_trees(sample), self._canopy(sample.cloud)
+        true_states = states_as_scored if self.label_rule == "scorer" else states_by_holding
         rows = []
         if len(canopy.indices):
             stand = Stand.of(canopy, self.supervoxel_m, self.device)
+            describe = self._describer(stand)
             for bandwidths_m in self._scales():
                 segments = stand.segment(bandwidths_m)
-                for segment, state in zip(
-                    segments, true_states(stand, segments, sample.reference), strict=True
-                ):
-                    rows.append((*segment.features, bandwidths_m[0], sample.group, state))
-        numbers = dict.fromkeys([*FEATURES, "bandwidth_m"], float)
+                for segment, state in zip(segments, true_states(stand, segments, reference), strict=True):
+                    rows.append((*describe(segment), bandwidths_m[0], sample.group, state))
+        numbers = dict.fromkeys([*self.segment_features, "bandwidth_m"], float)
         return pd.DataFrame(rows, columns=[*numbers, "group", "state"]).astype(numbers)
 
-    def _fit_table(self, table: "pd.DataFrame") -> Self:
-        return replace(self, model=fit_forest(table, self.seed))
+    def fit_segments(self, table: "pd.DataFrame") -> Self:
+        """A copy whose forest has learned from the rows that have a state."""
+        table = labelled_rows(table)
+        arrays = fit_forest(table, self.segment_features, self.seed)
+        groups = map(str, table.get("group", ()))
+        return replace(
+            self, model=self._new_model(arrays, groups, states=STATES, segments=len(table), seed=self.seed)
+        )
 
-    def _classify_table(self, table: "pd.DataFrame") -> Array:
-        return np.array(STATES)[classify(self._forest(), features_in(table))]
+    def classify_segments(self, table: "pd.DataFrame") -> Array:
+        """The state of each row."""
+        return np.array(STATES)[classify(self._fitted_model(), features_in(table, self.segment_features))]
 
-    def _classify(self, segments: Sequence[Segment]) -> Ints:
-        return classify(self._forest(), np.array([segment.features for segment in segments]))
+    def single_scale(self) -> MeanShift:
+        """Its own first step, which no classifier steers."""
+        return MeanShift(**{field.name: getattr(self, field.name) for field in fields(MeanShift)})
 
-    def _forest(self) -> Model:
-        return default_model() if self.model is None else self.model
+    def _describer(self, stand: Stand) -> Callable[[Segment], Floats]:
+        return lambda segment: segment.features
 
     def _scales(self) -> list[tuple[float, float]]:
         """The horizontal and vertical bandwidths, from coarse to fine."""
@@ -188,10 +205,3 @@ class Li2021(_OnSupervoxels):
             )
             for step in range(steps + 1)
         ]
-
-
-def _trees(canopy: Canopy, segments: Sequence[Segment]) -> Trees:
-    labels = np.empty(len(canopy.indices), np.intp)
-    for number, segment in enumerate(segments):
-        labels[segment.rows] = number
-    return canopy.trees(labels)

@@ -5,12 +5,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ....datasets.arrays import Ints
+from ....datasets.arrays import Bools, Ints
 from ...geometry import radius_neighbours
-from .classifier import CORRECT, OVER, UNDER
+from ..segment_states import CORRECT, OVER, UNDER
 from .stand import Segment, Stand
 
-_MODE_REACH_M = 5.0
 _DISTANCE_SIGMA_RADII = 0.85
 _DISTANCE_LIMIT_RADII = 2.0
 _OVERLAP_OF_NEIGHBOURS = 0.14
@@ -36,11 +35,13 @@ def split_under_segmented(
     return segments
 
 
-def merge_over_segmented(stand: Stand, segments: list[Segment], classify: Classifier) -> list[Segment]:
+def merge_over_segmented(
+    stand: Stand, segments: list[Segment], classify: Classifier, reach_m: float
+) -> list[Segment]:
     """Joins each to its best neighbour where F > 1, the surest merges first, then classifies again."""
     scores: dict[_Pair, float] = {}
     for _ in range(_MOST_MERGE_ROUNDS):
-        pairs = _candidates(segments, classify(segments) == OVER)
+        pairs = _candidates(segments, classify(segments) == OVER, reach_m)
         scores |= _score_pairs(stand, [pair for pair in pairs if pair not in scores], classify)
         scores = {pair: scores[pair] for pair in pairs}
         chosen = _best_disjoint_pairs(scores)
@@ -64,9 +65,9 @@ def merge_score(
     return is_correct + nearness + contact
 
 
-def _candidates(segments: list[Segment], is_over: Ints) -> list[_Pair]:
+def _candidates(segments: list[Segment], is_over: Bools, reach_m: float) -> list[_Pair]:
     modes = np.array([segment.mode for segment in segments]) * (1, 1, 0)
-    offsets, hosts = radius_neighbours(modes, _MODE_REACH_M, queries=modes[is_over], device="cpu")
+    offsets, hosts = radius_neighbours(modes, reach_m, queries=modes[is_over], device="cpu")
     pieces = np.repeat(np.flatnonzero(is_over), np.diff(offsets))
     return [
         (segments[piece], segments[host])

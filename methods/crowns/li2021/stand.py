@@ -89,6 +89,13 @@ class Stand:
         modes[:, 2] -= lift_m[[group[0] for group in groups]]
         return [self._measured(rows[group], mode, scale) for group, mode in zip(groups, modes, strict=True)]
 
+    def segment_of_points(self, segments: Sequence[Segment]) -> Ints:
+        """For each point, its place among segments that cover the stand."""
+        labels = np.empty(len(self.points), np.intp)
+        for number, segment in enumerate(segments):
+            labels[segment.rows] = number
+        return labels
+
     def union(self, first: Segment, second: Segment) -> Segment:
         """It keeps the higher mode, which stands for the tree's top, and the finer scale."""
         rows = np.sort(np.concatenate([first.rows, second.rows]), kind="stable")

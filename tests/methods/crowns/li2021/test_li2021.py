@@ -29,10 +29,10 @@ def judging_by_area(smallest_m2, largest_m2, **parameters):
     """A method whose forest has learned that correct crowns lie between two areas."""
     areas = np.linspace(0, 2 * largest_m2, 300)
     states = np.select([areas < smallest_m2, areas > largest_m2], ["over", "under"], "correct")
-    table = pd.DataFrame(0.0, range(300), Li2021._features).assign(
+    table = pd.DataFrame(0.0, range(300), Li2021.segment_features).assign(
         hull_area_m2=areas, state=states, group="a"
     )
-    return Li2021(**parameters)._fit_table(table)
+    return Li2021(**parameters).fit_segments(table)
 
 
 @pytest.mark.parametrize("method", [MeanShift(), Li2021(), Li2021(device="torch:cpu")])
@@ -105,8 +105,8 @@ def test_every_kind_of_reference_labels_the_harvest(dropped):
     surveyed = np.array([[-9, -9], [20, -9], [20, 9], [-9, 9]], float)
     reference = replace(sample.reference, surveyed_area=surveyed, **dict.fromkeys(dropped))
     method = Li2021(bandwidth_m=5, bandwidth_step_m=3.5)
-    table = method._harvest(replace(sample, reference=reference))
-    assert list(table) == [*Li2021._features, "bandwidth_m", "group", "state"]
+    table = method.harvest_segments(replace(sample, reference=reference))
+    assert list(table) == [*Li2021.segment_features, "bandwidth_m", "group", "state"]
     states = table.groupby("bandwidth_m")["state"].apply(sorted).to_dict()
     assert states == {5: ["", "under"], 1.5: ["", "correct", "correct"]}
 
@@ -119,7 +119,7 @@ def test_fitting_is_repeatable_and_remembers_its_plots():
 
 
 def test_bad_input_is_explained():
-    table = pd.DataFrame(1.0, range(2), Li2021._features).assign(state=["over", "correct"])
+    table = pd.DataFrame(1.0, range(2), Li2021.segment_features).assign(state=["over", "correct"])
     for bad, words in [
         (table.drop(columns="hull_area_m2"), "hull_area_m2"),
         (table.assign(occupied_share=np.nan), "occupied_share"),
@@ -127,7 +127,7 @@ def test_bad_input_is_explained():
         (table.assign(state="over"), "two states"),
     ]:
         with pytest.raises(InputError, match=words):
-            Li2021()._fit_table(bad)
+            Li2021().fit_segments(bad)
     with pytest.raises(ConfigError, match="vertical_step_m"):
         Li2021(vertical_step_m=9)
     with pytest.raises(ConfigError, match="treebench train"):

@@ -1,0 +1,81 @@
+"""What the judge knows of a segment: its shape, how well its votes agree, and its place among the scales."""
+
+import numpy as np
+
+from ....datasets.arrays import Floats, Ints
+from .proposals import REACHES, Proposals, Scale, places_of
+
+FEATURES = (
+    "log_points", "log_points_per_m2", "log_filling", "log_radius_m", "log_top_m", "elongation", "mean_level",
+    "level_spread", "exposure", "certainty", "in_tree", "log_vote_spread", "vote_height_spread",
+    "log_radius_over_voted", "log_top_over_voted", "vote_off_centre", "reach", "largest_part_share",
+    "largest_finest_part_share", "share_of_coarser", "share_of_second_coarser", "share_of_coarsest",
+)  # fmt: skip
+
+# Fewer points are no evidence of a tree.
+_FEWEST_POINTS = 3
+# Even a single point stands for this much crown.
+_POINT_RADIUS_M = 0.35
+
+
+def describe(proposals: Proposals) -> list[tuple[Ints, Floats]]:
+    """For each scale, the segments that are worth judging and their (n, FEATURES)."""
+    scales, described = proposals.scales, []
+    finer = largest_finest = proposals.seeds[:, 0]
+    for level, scale in enumerate(scales):
+        weights = scale.column("weight")
+        largest, largest_finest = _largest(finer, scale), _largest(largest_finest, scale)
+        rows = holder = np.flatnonzero(scale.column("count") >= _FEWEST_POINTS)
+        coarser = [weights[rows]]
+        for above in scales[level + 1 :]:
+            holder = above.segment_of_finer[holder]
+            coarser.append(above.column("weight")[holder])
+        shares = [weights[rows] / coarser[min(steps, len(coarser) - 1)] for steps in (1, 2, len(scales))]
+        columns = [
+            *_own_features(scale._replace(totals=scale.totals[rows])),
+            np.full(len(rows), REACHES[level]),
+            *(part[rows] / weights[rows] for part in (largest, largest_finest)),
+            *shares,
+        ]
+        described.append((rows, np.stack(columns, axis=1, dtype=np.float32)))
+        finer = weights
+    return described
+
+
+def _largest(finer_weights: Floats, scale: Scale) -> Floats:
+    largest = np.zeros(len(scale.totals))
+    np.maximum.at(largest, scale.segment_of_finer, finer_weights)
+    return largest
+
+
+def _own_features(scale: Scale) -> list[Floats]:
+    count, weight, top_m = scale.column("count"), scale.column("weight"), scale.column("top")
+
+    def mean(name: str) -> Floats:
+        return scale.column(name) / (weight if name.startswith("vote") else count)
+
+    def spread(variance: Floats) -> Floats:
+        return np.sqrt(variance.clip(min=0))
+
+    vote_x, vote_y, voted_radius_m, voted_log_height = places_of(scale.totals).T
+    x, y, height_m = mean("x"), mean("y"), mean("height")
+    xx, yy, xy = mean("xx") - x**2, mean("yy") - y**2, mean("xy") - x * y
+    radius_m = spread(2 * (xx + yy) + _POINT_RADIUS_M**2)
+    return [
+        np.log(count.clip(max=5000)),
+        np.log(mean("density").clip(max=200)),
+        np.log(count / (mean("density") * np.pi * voted_radius_m**2)),
+        np.log(radius_m),
+        np.log(top_m + 1),
+        2 * np.hypot(xx - yy, 2 * xy) / radius_m**2,
+        height_m / top_m,
+        spread(mean("height_square") - height_m**2) / top_m,
+        mean("exposure"),
+        mean("certainty"),
+        mean("in_tree"),
+        np.log(0.02 + spread(mean("vote_square") - vote_x**2 - vote_y**2) / voted_radius_m),
+        spread(mean("vote_log_height_square") - voted_log_height**2),
+        np.log(radius_m / voted_radius_m),
+        np.log(top_m + 1) - voted_log_height,
+        np.hypot(vote_x - x, vote_y - y) / voted_radius_m,
+    ]

@@ -1,0 +1,95 @@
+"""A plot as this method holds it: its points, and the segments that are proposed for them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ....datasets import Trees
+from ....datasets.arrays import Array, Floats, Ints
+from ....datasets.types.results import UNLABELLED
+from ....datasets.types.trees import NO_TREE
+from ..canopy import Canopy
+from ..segment_states import NO_CROWN, OVER, is_surveyed, segment_states, trees_in_outlines
+from .crops import LabelledPlot
+from .features import describe
+from .proposals import Proposals, places_of, propose
+from .votes import Votes, cast_votes
+
+# An outline drawn from above says nothing of what lies under this share of its tree's height.
+_OUTLINED_LEVEL = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class PlotPoints:
+    """(n, 4) x, y, elevation and height. The vegetation comes first, from these ``rows`` of the cloud."""
+
+    points: Floats
+    rows: Ints
+
+    @classmethod
+    def of(cls, canopy: Canopy) -> Self:
+        is_low = ~canopy.is_noise
+        is_low[canopy.indices] = is_low[canopy.repeats[0]] = False
+        points = np.zeros((len(canopy.indices) + is_low.sum(), 4))
+        points[:, :3] = canopy.cloud.xyz.take(np.r_[canopy.indices, np.flatnonzero(is_low)], axis=0)
+        points[: len(canopy.indices), 3] = canopy.points[:, 2]
+        return cls(points, canopy.indices)
+
+    @property
+    def vegetation(self) -> Floats:
+        return self.points[: len(self.rows)]
+
+    def labelled(self, reference: Trees) -> LabelledPlot | None:
+        """None if the reference has only stems, which do not tell which points are whose."""
+        if reference.tree_id is not None:
+            tree = reference.tree_id[self.rows]
+        elif reference.outlines is not None:
+            tree, heights_m = (
+                trees_in_outlines(self.vegetation[:, :2], reference.outlines),
+                self.vegetation[:, 3],
+            )
+            tops_m = np.zeros(len(reference.outlines) + 1)
+            np.maximum.at(tops_m, tree, heights_m)
+            tree[(tree == NO_TREE) | (heights_m < _OUTLINED_LEVEL * tops_m[tree])] = UNLABELLED
+        else:
+            return None
+        tree = np.where((tree > NO_TREE) | is_surveyed(reference, self.vegetation[:, :2]), tree, UNLABELLED)
+        numbers = np.zeros(len(self.points), np.int32)
+        numbers[: len(tree)] = np.unique(np.r_[UNLABELLED, NO_TREE, tree], return_inverse=True)[1][2:] - 1
+        return LabelledPlot(self.points.astype(np.float32), numbers)
+
+
+@dataclass(frozen=True, eq=False)
+class ProposedPlot:
+    """``described`` has, for each scale, the segments that are worth judging and their features."""
+
+    plot: PlotPoints
+    votes: Votes
+    proposals: Proposals
+    described: list[tuple[Ints, Floats]]
+
+    @classmethod
+    def of(
+        cls, plot: PlotPoints, arrays: Mapping[str, Array], crown_scale: float, turns: int, device: str
+    ) -> Self:
+        """The plot must have vegetation."""
+        votes = cast_votes(arrays, plot.points, len(plot.rows), crown_scale, turns, device)
+        proposals = propose(plot.vegetation, votes)
+        return cls(plot, votes, proposals, describe(proposals))
+
+    @property
+    def features(self) -> Floats:
+        return np.concatenate([features for _, features in self.described])
+
+    def true_states(self, reference: Trees) -> Ints:
+        """For each row of ``features``, or UNKNOWN. A segment of no tree counts as a fragment."""
+        states, xy = [], self.plot.vegetation[:, :2]
+        for scale, segment, (judged, _) in zip(
+            self.proposals.scales, self.proposals.segment_of_seed(), self.described, strict=True
+        ):
+            of_point, centres = segment[self.proposals.seed_of_point], places_of(scale.totals)[:, :2]
+            states.append(segment_states(reference, self.plot.rows, xy, of_point, centres)[judged])
+        every = np.concatenate(states)
+        return np.where(every == NO_CROWN, OVER, every)
