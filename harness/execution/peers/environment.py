@@ -28,7 +28,7 @@ _PIP_INSTALL = (
 
 @dataclass(frozen=True, kw_only=True)
 class Tool:
-    """What to install. Its driver is ``drivers/run_NAME.py``.
+    """What to install.
 
     Attributes:
         pins: Every package of the environment, as NAME==VERSION, with spaces between.
@@ -53,6 +53,10 @@ class Tool:
     @property
     def python(self) -> Path:
         return self.folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+    @property
+    def driver(self) -> Path:
+        return Path(__file__).with_name("drivers") / f"run_{self.name}.py"
 
     @property
     def is_installed(self) -> bool:

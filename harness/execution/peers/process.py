@@ -21,7 +21,6 @@ from ..workers.worker_main import kill_family
 from .drivers import serve
 from .environment import Tool
 
-_DRIVERS = Path(serve.__file__).parent
 # Of Rust's pool, joblib, numba and OpenMP.
 _THREAD_VARIABLES = ("RAYON_NUM_THREADS", "LOKY_MAX_CPU_COUNT", "NUMBA_NUM_THREADS", "OMP_NUM_THREADS")
 
@@ -41,7 +40,7 @@ class ToolProcess:
         self._title = tool.title
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self._process = subprocess.Popen(
-            [tool.python, "-I", "-X", "utf8", serve.__file__, _DRIVERS / f"run_{tool.name}.py"],
+            [tool.python, "-I", "-X", "utf8", serve.__file__, tool.driver],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
@@ -97,7 +96,8 @@ def ask(tool: Tool, function: str, arrays: Mapping[str, Array], settings: Mappin
     try:
         return process.call(function, arrays, settings)
     finally:
-        idle.append(process)
+        if process.is_alive:
+            idle.append(process)
 
 
 def _taken_alive(idle: list[ToolProcess]) -> ToolProcess | None:
