@@ -85,13 +85,13 @@ def parse_command(arguments: Iterable[str]) -> Command:
 
 
 def _split_inputs(arguments: Iterable[str]) -> tuple[list[str], list[str]]:
-    """The paths of each ``input=`` and of the files that follow it, and the other words."""
+    """The paths of the last ``input=`` and of the files that follow it, and the other words."""
     inputs: list[str] = []
     others = []
     after_input = False
     for word in arguments:
-        if word.startswith("input="):
-            inputs += _listed_paths(word.removeprefix("input="))
+        if word.lstrip("+").startswith("input="):
+            inputs = _listed_paths(word.partition("=")[2])
             after_input = True
         elif after_input and _exists(word):
             inputs.append(word)

@@ -58,13 +58,27 @@ def print_training(training: "Training") -> None:
         for name, value in held_out.items():
             print(f"  {name}  {number(value, '.0f' if name in ('failed', SEEN) else '.3f')}")
     if "accuracy" in summary:
+        states = ", ".join(
+            f"{count:.0f} {name.removesuffix('_segments')}"
+            for name, count in summary.items()
+            if name.endswith("_segments") and name != "unlabelled_segments"
+        )
         print(
-            f"{summary['segments']:.0f} labelled segments, {summary['unlabelled_segments']:.0f} without a label."
+            f"{summary['segments']:.0f} labelled segments ({states}), "
+            f"{summary['unlabelled_segments']:.0f} without a label."
         )
         table = Table("on held-out plots", "classifier", "majority", box=box.SIMPLE_HEAD, pad_edge=False)
         for name in ("accuracy", "balanced_accuracy", "macro_f1"):
             table.add_row(name, *(number(summary[key], ".3f") for key in (name, f"baseline.majority.{name}")))
         Console().print(table)
+    if "crowns.trained.f1" in summary:
+        trained, before, single = (
+            number(summary[f"crowns.{name}.f1"], ".3f") for name in ("trained", "before", "single_scale")
+        )
+        print(
+            f"F of the crowns on held-out plots: {trained} with this training, {before} with the model that the "
+            f"method came with, {single} at a single scale."
+        )
     print(
         as_typed("model", training.model_path),
         *([as_typed("model", training.model_uri)] if training.model_uri else []),

@@ -86,7 +86,7 @@ def load_run(folder: str | Path) -> Run:
         record = json.loads((folder / "run.json").read_text(encoding="utf-8"))
         if (version := record.pop("format_version")) > FORMAT_VERSION:
             raise InputError(f"A newer treebench wrote {folder}. Upgrade to open it.")
-        samples = _read_samples(folder / "samples.csv")
+        samples = read_samples(folder / "samples.csv")
         samples = unguarded(samples) if version > 1 else samples
         record["summary"] = {
             name: math.nan if value is None else value for name, value in record["summary"].items()
@@ -98,7 +98,7 @@ def load_run(folder: str | Path) -> Run:
         raise InputError(f"{folder} is not a whole run ({error}). Give a folder from OUTPUT/runs.") from None
 
 
-def _read_samples(path: Path) -> pd.DataFrame:
+def read_samples(path: Path) -> pd.DataFrame:
     # Names such as "007" and "NA" stay text.
     blanks = {name: [""] for name in pd.read_csv(path, nrows=0) if name not in _TEXT_COLUMNS}
     return pd.read_csv(path, dtype=dict.fromkeys(_TEXT_COLUMNS, str), keep_default_na=False, na_values=blanks)

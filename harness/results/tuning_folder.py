@@ -15,7 +15,7 @@ from ...datasets import InputError
 from ...datasets.formats.atomic import write_text
 from ..config.configs import escaped
 from .comparison.spreadsheets import guarded_csv, unguarded
-from .run_folder import _read_samples
+from .run_folder import read_samples
 
 if TYPE_CHECKING:
     from optuna import Study
@@ -85,7 +85,7 @@ def load_tuning(folder: Path) -> Tuning:
         if record.pop("format_version") > FORMAT_VERSION:
             raise InputError(f"A newer treebench wrote {folder}. Upgrade to open it.")
         record["summary"] = {k: math.nan if v is None else v for k, v in record["summary"].items()}
-        trials, samples = (unguarded(_read_samples(folder / f"{name}.csv")) for name in ("trials", "samples"))
+        trials, samples = (unguarded(read_samples(folder / f"{name}.csv")) for name in ("trials", "samples"))
         return Tuning(**record, trials=trials, samples=samples, folder=folder)
     except InputError:
         raise

@@ -53,7 +53,7 @@ def line_up(
     folds: int,
     seed: int,
 ) -> list[Entrant]:
-    everyone = [*methods, *(each for each in baselines if all(each.config != m.config for m in methods))]
+    everyone = [*methods, *(each for each in baselines if not _is_among(each, methods))]
     entrants: list[Entrant] = []
     for position, method in enumerate(everyone):
         requested = position < len(methods)
@@ -78,7 +78,7 @@ def line_up(
                 method=method,
                 plans=[[(method, each)] for each in folds_of_set],
                 requested=requested,
-                is_baseline=any(method.config == each.config for each in baselines),
+                is_baseline=_is_among(method, baselines),
                 in_sweep=sum(type(each.instance) is type(method.instance) for each in everyone) > 1,
                 cross_validated=refitted and train is None,
                 exposure=exposure,
@@ -122,14 +122,21 @@ def _met_sites(exposure: Exposure, selection: SetSelection, train: LabelledData 
     return sites
 
 
+def _parameters(method: Named[Any]) -> Config:
+    """A method is the same whether or not its config repeats what it was developed on."""
+    return {key: value for key, value in flattened(method.config).items() if KEY not in key.split(".")}
+
+
+def _is_among(method: Named[Any], others: Sequence[Named[Any]]) -> bool:
+    return any(_parameters(method) == _parameters(other) for other in others)
+
+
 def _label(method: Named[Any], everyone: Sequence[Named[Any]]) -> str:
     """The name, with the parameters that differ among methods of that name."""
-    namesakes = [flattened(other.config) for other in everyone if other.name == method.name]
-    own = flattened(method.config)
+    namesakes = [_parameters(other) for other in everyone if other.name == method.name]
     varied = [
         f"{key}={value}"
-        for key, value in own.items()
-        if not {"model_digest", KEY} & {key, key.partition(".")[0]}
-        and any(each.get(key) != value for each in namesakes)
+        for key, value in _parameters(method).items()
+        if key != "model_digest" and any(each.get(key) != value for each in namesakes)
     ]
     return " ".join([method.name, *varied])

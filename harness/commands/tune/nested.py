@@ -54,7 +54,8 @@ def held_out_estimate(search: Search) -> Estimate:
             parts[side].append(scorer.held_out(setting, split.train, split.test))
             fold[side] = scorer.summary(parts[side][-1]).get(metric)
         folds.append(fold)
-    summary, tables, protocols = {}, [], set()
+    summary: dict[str, float] = {}
+    tables, protocols = [], set()
     for side, outcomes in ((side, joined(each)) for side, each in parts.items()):
         summary |= {f"{side}.{name}": value for name, value in scorer.summary(outcomes).items()}
         for position, own in outcomes.items():

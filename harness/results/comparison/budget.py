@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ...config.catalog import config_names, shipped_config
 from ..run_folder import Run
-from .contest import counted, listed
+from .contest import counted, listed, place
 from .selection import method_key
 
 _TUNING_KEYS = ("trials", "search", "learned_on")
@@ -28,8 +28,8 @@ def with_untuned(runs: Sequence[Run]) -> list[tuple[Run, Run | None]]:
     return [entry for entry in entries if entry[0] not in twins]
 
 
-def budget_words(runs: Sequence[Run]) -> list[str]:
-    """What a reader of the verdict must know about tuning."""
+def budget_words(runs: Sequence[Run], metric: str, scores: Sequence[tuple[float, float]]) -> list[str]:
+    """What a reader of the verdict must know about tuning. ``scores`` has each run's own and its untuned one."""
     if len(runs) < 2:
         return []
     budgets = sorted({trials_of(run) for run in runs} - {0})
@@ -45,4 +45,13 @@ def budget_words(runs: Sequence[Run]) -> list[str]:
         if len(budgets) == 1
         else f"The budgets are unequal: {budgets[0]} to {budgets[-1]} trials."
     ]
-    return sentences + ([f"Left untuned: {listed([run.method for run in untuned])}."] if untuned else [])
+    worse = [
+        run.method
+        for run, (tuned, before) in zip(runs, scores, strict=True)
+        if place(metric, before) < place(metric, tuned)
+    ]
+    if worse:
+        sentences.append(f"Worse than untuned: {listed(worse)}.")
+    if untuned:
+        sentences.append(f"Left untuned: {listed([run.method for run in untuned])}.")
+    return sentences

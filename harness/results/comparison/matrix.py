@@ -90,31 +90,26 @@ def matrix_of(runs: Sequence[Run], metric: str | None = None) -> Matrix:
     sets = [name for name in dict.fromkeys([*suite.get("sets", ()), *names]) if name in example_of_set]
     sites = {name: example_of_set[name].site for name in sets}
 
-    rows, untuned = _rows(runs)
-    standing = _standing([*rows, *(row for row in untuned if row)], sets, metric, metric == headline)
-    order = sorted(range(len(rows)), key=lambda index: place(metric, standing.iloc[index].mean(skipna=False)))
-    own = standing.iloc[order].reset_index(drop=True)
-    named = told_apart([_example(rows[index]) for index in order])
+    rows, twin_of = _rows(runs)
+    standing = _standing(list(rows.values()), sets, metric, metric == headline).set_axis(list(rows))
+    means = standing.mean(axis=1, skipna=False)
+    order = sorted(twin_of, key=lambda key: place(metric, means[key]))
+    own, named = standing.loc[order], told_apart([_example(rows[key]) for key in order])
     by_site = _site_means(own, sites)
-    met = np.array([[site in _met_sites(rows[index]) for site in by_site] for index in order], dtype=bool)
+    met = np.array([[site in _met_sites(rows[key]) for site in by_site] for key in order], dtype=bool)
     sums = [one_score_each(each) for each in by_site.to_numpy()]
     contest = judge([with_role(run) for run in named], {metric: sums}, met, "site")
     ranks = own.map(lambda score: place(metric, score)).rank().mean(axis=1)
+    budget = budget_words(named, metric, [(means[key], means.get(twin_of[key], math.nan)) for key in order])
 
-    shown: list[_Row] = []
-    lines = []
-    for position, index in enumerate(order):
-        judged = {
-            "mean_rank": ranks[position],
-            "unseen_score": contest.scores[position],
-            "p_vs_first": contest.p_vs_first[position],
-        }
-        shown.append(rows[index])
-        lines.append(_line(named[position].method, rows[index], own.iloc[position], metric) | judged)
-        if twin := untuned[index]:
-            place_of_twin = len(rows) + sum(map(bool, untuned[:index]))
-            shown.append(twin)
-            lines.append(_line(_example(twin).method, twin, standing.iloc[place_of_twin], metric))
+    shown, lines = [], []
+    for key, run, unseen, p in zip(order, named, contest.scores, contest.p_vs_first, strict=True):
+        judged = {"mean_rank": ranks[key], "unseen_score": unseen, "p_vs_first": p}
+        shown.append(rows[key])
+        lines.append(_line(run.method, rows[key], standing.loc[key], metric) | judged)
+        if twin := twin_of[key]:
+            shown.append(rows[twin])
+            lines.append(_line(_example(rows[twin]).method, rows[twin], standing.loc[twin], metric))
     marks = pd.DataFrame([{name: _marks(row.get(name)) for name in sets} for row in shown])
     return Matrix(
         name=suite.get("name", runs[0].task),
@@ -127,9 +122,9 @@ def matrix_of(runs: Sequence[Run], metric: str | None = None) -> Matrix:
         marks=marks,
         summary=pd.DataFrame(lines).assign(unseen_sites=contest.units),
         pairs=contest.pairs,
-        verdict=" ".join([contest.verdict, *budget_words(named)]),
+        verdict=" ".join([contest.verdict, *budget]),
         notes=[
-            *_reading_notes(metric, marks, [name for name in sets if name not in own], len(rows) > 1),
+            *_reading_notes(metric, marks, [name for name in sets if name not in own], len(order) > 1),
             *_data_notes(sites, example_of_set, suite.get("left_out", {})),
         ],
     )
@@ -147,16 +142,13 @@ def _require_one_matrix(runs: Sequence[Run], metric: str | None) -> None:
         raise ConfigError(f"Cannot rank a suite by '{metric}'. {choices_hint(str(metric), known)}")
 
 
-def _rows(runs: Sequence[Run]) -> tuple[list[_Row], list[_Row]]:
-    """Those that compete, and for each its untuned row, which is empty unless it is a tuned one."""
+def _rows(runs: Sequence[Run]) -> tuple[dict[str, _Row], dict[str, str]]:
+    """Every row under its method's key, and for each that competes the key of its untuned row, or ""."""
     rows: dict[str, _Row] = {}
     for run in runs:
         rows.setdefault(method_key(run), {})[run.dataset] = run
     entries = with_untuned([_example(row) for row in rows.values()])
-    return (
-        [rows[method_key(run)] for run, _ in entries],
-        [rows[method_key(twin)] if twin else {} for _, twin in entries],
-    )
+    return rows, {method_key(run): method_key(twin) if twin else "" for run, twin in entries}
 
 
 def _example(row: _Row) -> Run:

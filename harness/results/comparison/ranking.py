@@ -58,13 +58,16 @@ def rank(runs: Sequence[Run], metric: str | None = None) -> Ranking:
     contest = judge([with_role(run) for run in ranked], sums, seen, "group")
     scores = tuple(name for name in dict.fromkeys((metric, *task.headline)) if name != "time_s")
     untuned = [_score(twin, metric) if twin else math.nan for _, twin in entries]
+    budget = budget_words(
+        ranked, metric, [(_score(run, metric), before) for run, before in zip(ranked, untuned, strict=True)]
+    )
     return Ranking(
         metric=metric,
         scores=scores,
         runs=ranked,
         table=_table(ranked, scores, sums[metric], contest).assign(untuned=untuned),
         pairs=contest.pairs,
-        verdict=" ".join([contest.verdict, *budget_words(ranked)]),
+        verdict=" ".join([contest.verdict, *budget]),
         notes=_notes(task, ranked, metric, len(groups)) + _exposure_notes(ranked, metric, contest.units),
     )
 

@@ -78,3 +78,19 @@ def test_runs_that_make_no_matrix_are_refused(row):
         suite_matrix([*runs, replace(runs[0], dataset_digest="other")])
     with pytest.raises(ConfigError, match="Cannot rank a suite"):
         suite_matrix(runs, metric="pooled_dbh_bias_m")
+
+
+def test_the_verdict_says_where_tuning_did_harm_or_was_left_out(row):
+    def tuned(method, found):
+        return [
+            replace(run, method=f"{method} tuned", config=run.config | {"trials": 9})
+            for run in row(method, found)
+        ]
+
+    runs = (
+        row("a", [5, 5]) + tuned("a", [10, 10]) + row("b", [20, 20]) + tuned("b", [8, 8]) + row("c", [1, 1])
+    )
+    table = suite_matrix(runs)
+    assert table["method"].tolist() == ["a tuned", "a", "b tuned", "b", "c"]
+    assert table["mean_rank"].dropna().tolist() == [1, 2, 3]
+    assert table.attrs["verdict"].endswith("Worse than untuned: b tuned. Left untuned: c.")

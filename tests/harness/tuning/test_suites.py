@@ -1,5 +1,7 @@
 """Suites and the equal budget, on poles whose best cut is known. Every set has a group called p0."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,7 @@ import yaml
 from treebench.datasets import ConfigError, InputError, TreebenchWarning
 from treebench.harness import leaderboard, load_run, report, run, suite_matrix, train, tune
 from treebench.harness.config.catalog import shipped_configs
+from treebench.harness.results.tuning_folder import load_tuning
 
 CUTS = {"height_m": [2, 5, 8]}
 
@@ -167,3 +170,13 @@ def test_a_training_is_validated_by_site_and_its_model_knows_the_sets(suite_of, 
     assert training.summary["held_out.mean_iou"] == pytest.approx(np.mean(scores))
     thinned = run(suite=suite, model=training.model_path, transforms={"thin": {"keep": 0.9}}, **bare)
     assert suite_matrix(thinned)["seen_sets"][0] == "a, b"
+
+
+def test_the_stored_formats_of_a_suite_open():
+    stored = Path(__file__).parents[2] / "stored"
+    tuned = load_run(stored / "run_v3")
+    assert (tuned.site, tuned.suite["sets"], tuned.choices[0]["held_out"]) == ("one", ["one", "two"], ["one"])
+    assert suite_matrix([tuned])["one"][0] == tuned.samples["mean_iou"][0]
+    tuning = load_tuning(stored / "tuning_v2")
+    assert tuning.samples["dataset"].tolist() == ["one", "two"] * 2
+    assert list(tuning.best["developed_on"]) == ["heidelberg_sparse", "pear_shoots", "one", "two"]
