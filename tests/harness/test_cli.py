@@ -54,7 +54,7 @@ def test_several_methods_need_no_flag(treebench, methods):
     [
         ["input=trees/ash_2020.txt", "trees/ash_2021.txt"],
         ["input=", "trees/ash_2020.txt", "trees/ash_2021.txt"],
-        ["input=trees/ash_2020.txt", "input=trees/ash_2021.txt"],
+        ["input=trees", "input=trees/ash_2020.txt", "trees/ash_2021.txt"],
         ["input=trees/ash_2020.txt,trees/ash_2021.txt"],
         ["input=trees/ash_*.txt"],
     ],
@@ -63,6 +63,13 @@ def test_input_takes_a_pattern_however_the_shell_passes_it(treebench, words):
     status, printed = treebench(*PREDICT, *words, "output=out")
     assert status == 0, printed
     assert sorted(path.name for path in Path("out").glob("*.laz")) == ["ash_2020.laz", "ash_2021.laz"]
+
+
+@pytest.mark.parametrize("default", [["input=a.laz"], ["++input=a.laz"], ["input=.", ".."]])
+def test_the_last_input_holds_like_any_other_key(treebench, default):
+    status, printed = treebench("check", *default, "input=b.laz", "--cfg", "job")
+    assert status == 0, printed
+    assert "input: b.laz\n" in printed
 
 
 def test_an_experiment_with_a_launcher_is_told_of_executors(treebench):
