@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -10,7 +9,9 @@ from ...datasets import Dataset, InputError, PointCloud, PointLabels, Result, Sa
 from ...datasets.arrays import Bools, Ints
 from ...datasets.types.las_classes import CLASSES_OF_FLAG, class_flag
 from ...datasets.types.screening.classes import ClassScreen
+from ...methods import Predictor
 from ..tasks.task import Task
+from .shifting import near_the_origin, shifted
 from .suitability.strays import far_outliers
 
 
@@ -28,10 +29,12 @@ class Blinding:
     keep_fields: tuple[str, ...]
     seed: int
 
-    def predict(self, method: Any, cloud: PointCloud) -> Result:
-        """The method's checked result, in the cloud's own order."""
-        blind, order = self.hide(cloud)
-        return self.restore(method.predict(blind), cloud, order)
+    def predict(self, method: Predictor, cloud: PointCloud) -> Result:
+        """The method's checked result, in the cloud's own order and coordinates."""
+        near = near_the_origin(cloud)
+        blind, order = self.hide(near)
+        result = self.restore(method.predict(blind), near, order)
+        return result if near is cloud else shifted(result, np.array(near.frame.origin_m))
 
     def hide(self, cloud: PointCloud) -> tuple[PointCloud, Ints]:
         name_of = {name.lower(): name for name in cloud.fields}
@@ -77,5 +80,8 @@ class Blinding:
         return withheld | far_outliers(cloud.xyz, among=~withheld)
 
     def _hide_sample(self, sample: Sample, random: np.random.Generator) -> Sample:
-        cloud, order = self.hide(sample.cloud)
-        return replace(sample, cloud=cloud, reference=sample.reference.select_points(order))
+        near, reference = near_the_origin(sample.cloud), sample.reference
+        if near is not sample.cloud:
+            reference = shifted(reference, -np.array(near.frame.origin_m))
+        cloud, order = self.hide(near)
+        return replace(sample, cloud=cloud, reference=reference.select_points(order))

@@ -1,13 +1,28 @@
-"""Moves a result from one origin to another."""
+"""Moves clouds and results from one origin to another."""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ...datasets import Result, Skeleton, Terrain, Trees
+import numpy as np
+
+from ...datasets import PointCloud, Result, Skeleton, Terrain, Trees
 from ...datasets.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# Up to here, float32 still tells positions 0.1 mm apart.
+_FARTHEST_FROM_ORIGIN_M = 1000.0
+
+
+def near_the_origin(cloud: PointCloud) -> PointCloud:
+    """A cloud that was read has an origin of its own. One made as ``PointCloud(xyz)`` may be in map coordinates."""
+    if any(cloud.frame.origin_m) or not len(cloud):
+        return cloud
+    if np.abs(np.median(cloud.xyz, axis=0)).max() <= _FARTHEST_FROM_ORIGIN_M:
+        return cloud
+    near = PointCloud.from_coordinates(cloud.xyz, normalized=cloud.normalized)
+    return replace(cloud, xyz=near.xyz, frame=replace(cloud.frame, origin_m=near.frame.origin_m))
 
 
 def shifted(result: Result, offset_m: Floats) -> Result:
