@@ -23,6 +23,11 @@ def points_in_memory(data: object, options: ReadOptions) -> FilePoints:
 
     if isinstance(data, laspy.LasReader):
         data = data.read()
+    if isinstance(data, laspy.PackedPointRecord):
+        raise InputError(
+            "The input is laspy's points without their header, which has the CRS. Give the whole object, "
+            "las[mask], or laspy.LasData(header, points)."
+        )
     if isinstance(data, laspy.LasData):
         from .clouds.las import las_points
 

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..arrays import Floats
 from ..errors import InputError, TreebenchWarning
-from ..types.cloud import PointCloud
+from ..types.cloud import METRES_PER_UNIT, PointCloud
 from .crs import frame_of
 from .damage import damage_reported
 from .limits import check_limit, check_line_limit
@@ -31,6 +32,8 @@ READER_OF_SUFFIX = {
 }
 _READERS_WITH_COLUMNS = ("text", "pts", "arrays")
 _LARGEST_COORDINATE = 1e12  # a hundred times the Earth in millimetres
+_COARSEST_STEP_M = 0.02  # twice the coarsest usual scale of a LAS file
+_PROBED_POINTS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +61,7 @@ def scan_from_points(path: Path, points: FilePoints, options: ReadOptions) -> Sc
         raise InputError(f"{path} has a coordinate of {largest:.3g}. Remove such points, or copy it again.")
     with damage_reported(path):
         frame = frame_of(path, points, options)
+    _warn_of_single_precision(path, points.coordinates, METRES_PER_UNIT[frame.units])
     cloud = PointCloud.from_coordinates(
         points.coordinates,
         fields=points.fields,
@@ -90,6 +94,18 @@ def read_points(path: Path, options: ReadOptions) -> FilePoints:
         points: FilePoints = reader(path, options)
     check_limit(path, len(points.coordinates), options)
     return points
+
+
+def _warn_of_single_precision(path: Path, coordinates: Floats, metres_per_unit: float) -> None:
+    """By the values, since they may have been widened since. Round ones are exact in float32 by chance."""
+    probed = coordinates[:: 1 + len(coordinates) // _PROBED_POINTS]
+    step_m = float(np.spacing(np.float32(np.median(np.abs(probed).max(axis=1))))) * metres_per_unit
+    if step_m > _COARSEST_STEP_M and (probed.astype(np.float32) == probed).all() and (probed * 64 % 1).any():
+        message = (
+            f"{path} has map coordinates in float32, which rounds them to steps of {step_m:.2g} m and spoils "
+            "stems and branches. Take them from their source again, as float64 or in a LAS file."
+        )
+        warnings.warn(message, TreebenchWarning, stacklevel=2)
 
 
 def _finite_points(path: Path, points: FilePoints) -> FilePoints:

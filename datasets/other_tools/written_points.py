@@ -47,13 +47,19 @@ def match_written(
     }
 
 
-def require_on_cloud(positions: Floats, cloud: PointCloud, frame: Frame, path: Path) -> None:
-    """For nodes or trees, in three dimensions or on the map."""
+def lie_off_cloud(positions: Floats, cloud: PointCloud) -> bool:
+    """Whether nodes or trees, in three dimensions or on the map, are all far from it."""
     xyz = cloud.xyz[:, : positions.shape[1]]
     low, high = xyz.min(axis=0), xyz.max(axis=0)
     margin_m = _MARGIN_SHARE * np.ptp(cloud.xyz, axis=0).max()
     inside = ((positions >= low - margin_m) & (positions <= high + margin_m)).all(axis=1)
-    if len(positions) and not inside.any():
+    return bool(len(positions)) and not inside.any()
+
+
+def require_on_cloud(positions: Floats, cloud: PointCloud, frame: Frame, path: Path) -> None:
+    if lie_off_cloud(positions, cloud):
+        xyz = cloud.xyz[:, : positions.shape[1]]
+        low, high = xyz.min(axis=0), xyz.max(axis=0)
         shift_m = (low + high - positions.min(axis=0) - positions.max(axis=0)) / 2
         raise InputError(
             f"{path} lies outside its sample. {offset_advice(xyz, positions, frame, shift_m)} "

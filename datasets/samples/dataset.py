@@ -25,6 +25,11 @@ class Sample:
     simulated: bool = False
 
     def __post_init__(self) -> None:
+        if not (isinstance(self.cloud, PointCloud) and isinstance(self.reference, Result)):
+            raise InputError(
+                f"Sample '{self.name}' has a {type(self.cloud).__name__} and a {type(self.reference).__name__}. "
+                "Give cloud=PointCloud(xyz), and as reference PointLabels(labels), Trees or a Skeleton."
+            )
         if self.reference.point_count not in (None, len(self.cloud)):
             raise InputError(
                 f"Sample '{self.name}' has {len(self.cloud)} points, but its reference describes "

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from ..errors import InputError
 from ..types.skeleton import Skeleton
-from .dataset import Dataset, Sample
+from .dataset import Dataset, Sample, digest_of
 
 
 class SampleList(Dataset):
@@ -39,3 +39,7 @@ class SampleList(Dataset):
 
     def load(self, index: int) -> Sample:
         return self._samples[index]
+
+    def sample_digest(self, index: int) -> str:
+        """The same points give other results as heights above ground, so the cache must tell the two apart."""
+        return digest_of(super().sample_digest(index), self._samples[index].cloud.normalized)

@@ -20,6 +20,22 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+# Whoever gives such a name wants a file, and would be surprised by a folder.
+_FILE_SUFFIXES = (
+    *READER_OF_SUFFIX,
+    ".geojson",
+    ".json",
+    ".gpkg",
+    ".shp",
+    ".xlsx",
+    ".parquet",
+    ".tif",
+    ".pdf",
+    ".svg",
+    ".jpg",
+    ".html",
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
@@ -117,10 +133,10 @@ class Applied:
         for suffix in suffixes:
             if path.name.lower().endswith(suffix):
                 return path.with_name(path.name[: -len(suffix)])
-        if path.suffix.lower() in READER_OF_SUFFIX:
+        if path.suffix.lower() in _FILE_SUFFIXES:
             raise InputError(
                 f"Cannot save this result as {path.name}. Give a folder, or a name that ends in "
-                f"{' or '.join(suffixes)}."
+                f"{', '.join(suffixes)} or .png."
             )
         return None
 

@@ -8,8 +8,11 @@ import numpy as np
 
 from ...datasets import InputError, PointCloud, PointLabels, Result, Sample, Skeleton, Trees
 from ...datasets.arrays import Array
+from ...datasets.other_tools.written_points import lie_off_cloud
+from ...datasets.references.tree_ids import known_heights_m
 from ...datasets.types.results import UNLABELLED
 from ...datasets.types.tree_tables import trees_from_points
+from ..tasks.inventory.task import Inventory
 from ..tasks.task import Task
 from .applied import Applied, Source
 from .shifting import shifted
@@ -50,7 +53,13 @@ class Scoring:
         assert true is not None
         protocol = self.task.protocol(true)
         if self.source is None and isinstance(true, Trees):
-            _require_no_positions_needed(prediction, reference, protocol)
+            lacks_positions = not protocol.startswith("point IoU") and any(
+                map(_is_labels, (prediction, reference))
+            )
+            if lacks_positions or self.task.needs_points(found, true):
+                raise InputError(
+                    f"Matching by '{protocol}' needs the points' positions. Give them as cloud=."
+                )
         cloud = self.source.scan.cloud if self.source else PointCloud(np.zeros((true.point_count or 0, 3)))
         counts = self._counts(found, true, cloud)
         return Scores(self.task.metrics(counts), protocol, counts)
@@ -67,6 +76,12 @@ class Scoring:
                 f"The numbers of points differ: {listed}. Give one value for each point, in one order."
             )
         self.task.check(found, found.point_count or 0)
+        # A tree of ids stands at its top, which may be metres from its foot.
+        is_of_ids = isinstance(self.task, Inventory) and _is_labels(prediction)
+        if is_of_ids and true is not None and self.task.protocol(true).startswith("stem distance"):
+            raise InputError(
+                "Tree ids do not say where the stems stand. Give the prediction as a table of stems."
+            )
         return found, true
 
     def _counts(self, found: Result, true: Result, cloud: PointCloud) -> dict[str, float]:
@@ -88,13 +103,31 @@ class Scoring:
         elif isinstance(value, pd.DataFrame):
             result = self._from_table(value, role)
         else:
-            result = self._from_labels(np.asarray(value), role)
+            result = self._from_labels(_as_array(value), role)
         if not isinstance(result, self.task.result_type):
             raise InputError(
                 f"The {role} is a {type(result).__name__}, but this task has "
                 f"{self.task.result_type.__name__}. Check task=."
             )
+        if isinstance(value, Result | pd.DataFrame):
+            self._require_on_cloud(result, role)
         return result
+
+    def _require_on_cloud(self, result: Result, role: str) -> None:
+        """In another frame nothing would match, and the score of 0 would pass for true."""
+        if self.source is None or not isinstance(result, Trees | Skeleton):
+            return
+        xy = result.xyz[:, :2] if isinstance(result, Skeleton) else result.table[["x", "y"]].to_numpy()
+        if lie_off_cloud(xy[np.isfinite(xy).all(axis=1)], self.source.scan.cloud):
+            frame = (
+                "about the origin of the input's coordinates"
+                if self.source.is_raw
+                else "local, like cloud.xyz"
+            )
+            raise InputError(
+                f"The {role} lies outside the cloud. Give a table in the input's coordinates and units, or a "
+                f"{type(result).__name__} in metres, {frame}."
+            )
 
     def _from_other_reading(self, result: Result, cloud: PointCloud, role: str) -> Result:
         assert self.source is not None
@@ -132,13 +165,13 @@ class Scoring:
         cloud = self.source.scan.cloud if self.source else None
         if cloud is None or len(cloud) != len(ids):
             return trees_from_points(np.zeros((len(ids), 3)), None, ids, renumber=False)
-        return trees_from_points(
-            cloud.xyz, cloud.xyz[:, 2] if cloud.normalized else None, ids, renumber=False
-        )
+        return trees_from_points(cloud.xyz, known_heights_m(cloud), ids, renumber=False)
 
     def _from_table(self, table: "pd.DataFrame", role: str) -> Result:
         is_skeleton = self.task.result_type is Skeleton
-        needed = ["node_id", "parent_id", *"xyz", "order"] if is_skeleton else ["x", "y"]
+        across = "xz" if self.source and self.source.scan.cloud.frame.up == "y" else "xy"
+        needed = ["node_id", "parent_id", *"xyz", "order"] if is_skeleton else list(across)
+        table = table.rename(columns={axis.upper(): axis for axis in "xyz" if axis not in table})
         if self.task.result_type is PointLabels:
             raise InputError(f"The {role} is a table. Give its column of labels.")
         if missing := [name for name in needed if name not in table]:
@@ -162,9 +195,11 @@ def _skeleton(nodes: Any, xyz: Array) -> Skeleton:
     return Skeleton(xyz, parent, nodes.get("radius_m", np.full(len(nodes), np.nan)), nodes["order"])
 
 
-def _require_no_positions_needed(prediction: object, reference: object, protocol: str) -> None:
-    if not protocol.startswith("point IoU") and any(map(_is_labels, (prediction, reference))):
-        raise InputError(f"Matching by '{protocol}' needs the trees' positions. Give the points as cloud=.")
+def _as_array(value: object) -> Array:
+    try:
+        return np.asarray(value)
+    except (TypeError, ValueError, RuntimeError) as error:  # ragged lists, and tensors on a GPU
+        raise InputError(f"The labels cannot be taken as an array: {error}") from None
 
 
 def _is_labels(value: object) -> bool:

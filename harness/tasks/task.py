@@ -86,6 +86,10 @@ class Task(Parameters, ABC):
         """Names how predictions are matched to this reference. Scores of different protocols do not compare."""
         return "per point"
 
+    def needs_points(self, prediction: Any, reference: Any) -> bool:
+        """Whether matching these two takes the coordinates of their cloud."""
+        return False
+
     def check(self, result: object, point_count: int) -> None:
         """Raises if a method's answer is not a result for so many points."""
         if not isinstance(result, self.result_type):

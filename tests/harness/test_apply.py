@@ -18,6 +18,7 @@ from treebench.datasets import (
     read_cloud,
     write_cloud,
 )
+from treebench.datasets.samples.listed import SampleList
 from treebench.harness import apply, evaluate, load_dataset, load_method, plot, predict, run
 
 pytestmark = pytest.mark.filterwarnings("ignore::treebench.datasets.TreebenchWarning")
@@ -36,6 +37,7 @@ TABLES_OF_TASK = {
     "skeleton": ["skeleton", "branches"],
 }
 UTM = np.array([654_321.0, 6_543_210.0, 1234.0])
+QUIET = {"baselines": False, "pictures": 0, "tracking": {"enabled": False}, "executor": "serial"}
 PNG = b"\x89PNG"
 
 
@@ -112,6 +114,7 @@ def test_rows_without_a_coordinate_keep_their_place():
         (np.zeros((5, 2)), "row for each point"),
         (np.zeros((3, 50)), "row for each point"),
         (None, "DataFrame"),
+        (laspy.LasData(laspy.LasHeader()).points, "header"),
     ],
 )
 def test_what_is_no_cloud_is_refused(points, advice):
@@ -132,6 +135,17 @@ def test_saving_replaces_neither_the_input_nor_a_file_that_was_not_named(plot_fi
     with pytest.raises(InputError, match="overwrite=True"):
         result.save(tmp_path)
     assert tmp_path / "a.1.laz" in result.save(tmp_path / "a.1.trees.csv")
+    with pytest.raises(InputError, match="Cannot save this result as trees"):
+        result.save(tmp_path / "trees.xlsx")
+
+
+def test_map_coordinates_in_single_precision_get_a_warning():
+    points = pole() + 0.123
+    with pytest.warns(TreebenchWarning, match="steps of 0.5 m"):
+        apply((points + UTM).astype(np.float32), task="leaf_wood", method=Low())
+    with warnings.catch_warnings(action="error", category=TreebenchWarning):
+        for exact in (points + UTM, pole() + UTM, points.astype(np.float32)):
+            apply(exact, task="leaf_wood", method=Low())
 
 
 def test_results_show_themselves():
@@ -154,6 +168,29 @@ def test_two_arrays_of_tree_ids_are_scored():
     assert (scores["recall"], scores["precision"]) == (pytest.approx(2 / 3), 1)
     with pytest.raises(InputError, match="positions"):
         evaluate([1, 1], [1, 1], task={"name": "crowns", "matching": "stem_distance"})
+    with pytest.raises(InputError, match="positions"):
+        evaluate([1, 1], [1, 1], task={"name": "crowns", "ignore_below_m": 1})
+
+
+def test_tree_ids_get_their_heights_from_the_ground_class():
+    points = pd.DataFrame(pole() + UTM, columns=list("xyz")).assign(classification=[5, 2, 5, 5])
+    true = pd.DataFrame({"X": [UTM[0]], "Y": [UTM[1]], "height_m": [2.5]})
+    assert evaluate([1, 0, 1, 1], true, task="crowns", cloud=points)["height_bias_m"] == pytest.approx(0.5)
+    with pytest.raises(InputError, match="table of stems"):
+        evaluate([1, 0, 1, 1], true, task="inventory", cloud=points)
+
+
+def test_trees_of_a_cloud_with_y_up_need_only_x_and_z():
+    stems = pd.DataFrame({"x": [0.0], "z": [0.0]})
+    scores = evaluate(stems, stems, task="inventory", cloud=pole()[:, [0, 2, 1]], read={"up": "y"})
+    assert scores["f1"] == 1
+
+
+def test_trees_in_another_frame_are_refused_and_not_scored_as_misses(plot_file):
+    result = apply(plot_file, method="watershed")
+    for reference in (Trees(result.table), result.result.table):
+        with pytest.raises(InputError, match="reference lies outside"):
+            evaluate(result, reference)
 
 
 def test_two_tables_of_stems_are_scored():
@@ -176,13 +213,41 @@ def test_a_reference_is_taken_in_the_coordinates_that_the_user_holds():
 
 def test_evaluate_gives_the_scores_of_run(tmp_path):
     known = sample("crowns")
-    quiet = {"baselines": False, "pictures": 0, "tracking": {"enabled": False}, "executor": "serial"}
-    (done,) = run(dataset=[known], task="crowns", method="watershed", output=tmp_path, **quiet)
+    (done,) = run(dataset=[known], task="crowns", method="watershed", output=tmp_path, **QUIET)
     result = apply(known.cloud, method="watershed")
     assert evaluate(result, known)["f1"] == evaluate(result, known.reference)["f1"] == done.summary["f1"] > 0
     other = replace(known.cloud, xyz=known.cloud.xyz[::-1])
     with pytest.raises(InputError, match="another cloud"):
         evaluate(result, Sample(name="a", group="a", cloud=other, reference=known.reference))
+
+
+class RemembersTheStem:
+    def fit(self, samples):
+        self.table = samples[0].reference.table
+
+    def predict(self, cloud):
+        return Trees(self.table)
+
+
+def test_a_learner_sees_samples_in_map_coordinates_as_it_will_when_it_predicts(tmp_path):
+    stem = Trees({"tree_id": [1], "x": [UTM[0]], "y": [UTM[1]]})
+    samples = [Sample(name=name, group=name, cloud=PointCloud(pole() + UTM), reference=stem) for name in "ab"]
+    (done,) = run(
+        dataset=samples, task="crowns", method=RemembersTheStem(), folds=2, output=tmp_path, **QUIET
+    )
+    assert done.summary["f1"] == 1
+
+
+def test_the_same_points_as_heights_are_other_samples_to_the_cache():
+    labels = PointLabels([0, 1, 0, 1])
+    clouds = [PointCloud(pole(), normalized=normalized) for normalized in (False, True)]
+    listed = SampleList(Sample(name="a", group="a", cloud=cloud, reference=labels) for cloud in clouds)
+    assert listed.sample_digest(0) != listed.sample_digest(1)
+
+
+def test_a_sample_of_bare_arrays_says_how_to_wrap_them():
+    with pytest.raises(InputError, match=r"PointCloud\(xyz\)"):
+        Sample(name="a", group="a", cloud=pole(), reference=np.ones(4))
 
 
 def test_a_scan_that_does_not_suit_the_task_gets_a_warning(plot_file, tmp_path):

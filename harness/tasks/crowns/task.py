@@ -82,6 +82,12 @@ class Crowns(Task):
         matching = self.match(prediction, reference, cloud)
         return match_table(matching, prediction, reference, cloud.frame, failed=result is None)
 
+    def needs_points(self, prediction: Trees, reference: Trees) -> bool:
+        return {
+            "point_iou": self.ignore_below_m is not None,
+            "box_iou": prediction.outlines is None and prediction.tree_id is not None,
+        }.get(self._matching_for(reference), False)
+
     def check(self, result: object, point_count: int) -> None:
         super().check(result, point_count)
         assert isinstance(result, Trees)

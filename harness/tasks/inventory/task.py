@@ -94,6 +94,11 @@ class Inventory(Task):
     def metrics(self, counts: Mapping[str, float]) -> dict[str, float]:
         return inventory_metrics(counts)
 
+    def needs_points(self, prediction: Trees, reference: Trees) -> bool:
+        if by_overlap := self._by_overlap(reference):
+            return by_overlap.needs_points(prediction, reference)
+        return is_unplaced(reference) or not has_feet(reference)
+
     def check(self, result: object, point_count: int) -> None:
         super().check(result, point_count)
         assert isinstance(result, Trees)
