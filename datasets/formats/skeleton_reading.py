@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..types.branches import orders_by_length, orders_from_steps
 from ..types.cloud import METRES_PER_UNIT, Frame
 from ..types.skeleton import Skeleton
-from .cylinders.model import Nodes
+from .cylinders.model import FileNodes
 from .cylinders.named_columns import cylinders_of_sheet
 from .cylinders.raycloud import nodes_of_tree_file
 from .cylinders.treeqsm import cylinders_of_text, read_matlab
@@ -51,7 +51,7 @@ def _read_matlab(path: Path, frame: Frame) -> Skeleton:
     return _of_nodes(path, frame, read_matlab(path).nodes())
 
 
-def _of_nodes(path: Path, frame: Frame, nodes: Nodes) -> Skeleton:
+def _of_nodes(path: Path, frame: Frame, nodes: FileNodes) -> Skeleton:
     xyz, radius_m = _local(path, frame, nodes.coordinates), nodes.radius * METRES_PER_UNIT[frame.units]
     return _parents_first(path, xyz, nodes.parent, radius_m, nodes.order)
 

@@ -18,7 +18,7 @@ from ..config.building import Choice, as_settings, build_method, build_task
 from ..config.implied import with_task_of
 from ..config.model_sources import open_model
 from ..config.tracking import Tracking, store_uri
-from ..core.applied import Applied, Source, drawn, task_and_source
+from ..core.applied import Applied, GivenCloud, drawn, task_and_source
 from ..core.applying import checked_result
 from ..core.blinding import Blinding
 from ..core.evaluating import Scores, Scoring
@@ -121,13 +121,13 @@ def _scoring(
     )
 
 
-def _source(data: object, read: Read) -> Source:
+def _source(data: object, read: Read) -> GivenCloud:
     options = as_settings(ReadOptions, read, "read")
     if isinstance(data, str | os.PathLike):
         path = Path(data).expanduser().absolute()
         if path.is_dir():
             raise InputError(f"{path} is a folder. Give one file, or use predict(input=FOLDER, output=...).")
-        return Source(read_scan(path, options), path)
+        return GivenCloud(read_scan(path, options), path)
     cloud = data.cloud if isinstance(data, Sample) else data
     if isinstance(cloud, PointCloud):
         if options != ReadOptions():
@@ -136,8 +136,8 @@ def _source(data: object, read: Read) -> Source:
             )
         if not len(cloud):
             raise InputError("The input holds no points.")
-        return Source(Scan(cloud))
+        return GivenCloud(Scan(cloud))
     points = points_in_memory(data, options)
     finite = np.asarray(np.isfinite(points.coordinates).all(axis=1))
     scan = scan_from_points(IN_MEMORY, points, options)
-    return Source(scan, kept=None if finite.all() else finite, is_raw=True)
+    return GivenCloud(scan, kept=None if finite.all() else finite, is_raw=True)

@@ -38,7 +38,7 @@ _FILE_SUFFIXES = (
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class GivenCloud:
     """What a method was applied to.
 
     Attributes:
@@ -59,7 +59,7 @@ class Source:
 class Applied:
     """What ``predict`` would write for one cloud, in the input's order and frame. A notebook shows its picture."""
 
-    def __init__(self, task: Task, method: str, source: Source, result: Result) -> None:
+    def __init__(self, task: Task, method: str, source: GivenCloud, result: Result) -> None:
         self._task, self._method, self._source, self._result = task, method, source, result
 
     @property
@@ -151,7 +151,7 @@ class Applied:
         return _png(self._figure())
 
 
-def task_and_source(applied: Applied) -> tuple[Task, Source]:
+def task_and_source(applied: Applied) -> tuple[Task, GivenCloud]:
     """A function, since neither type is public."""
     return applied._task, applied._source
 

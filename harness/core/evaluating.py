@@ -14,7 +14,7 @@ from ...datasets.types.results import UNLABELLED
 from ...datasets.types.tree_tables import trees_from_points
 from ..tasks.inventory.task import Inventory
 from ..tasks.task import Task
-from .applied import Applied, Source
+from .applied import Applied, GivenCloud
 from .shifting import shifted
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ class Scoring:
     """Brings predictions and references into the frame of one cloud, if there is one, and compares them."""
 
     task: Task
-    source: Source | None
+    source: GivenCloud | None
 
     def scores(self, prediction: object, reference: object) -> Scores:
         found, true = self.pair(prediction, reference)

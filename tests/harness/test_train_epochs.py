@@ -18,10 +18,10 @@ DATA = ["dataset.root=trees", "dataset.label_column=4", "dataset.labels={wood:1,
 DIES_IN_EPOCH_3 = """
 import os, signal, sys
 from treebench.harness.cli import main
-from treebench.methods.leaf_wood.network.learning import Learner
+from treebench.methods.leaf_wood.network.learning import Trainer
 
-learn = Learner.learn
-Learner.learn = lambda self, epoch, *rest: (
+learn = Trainer.learn
+Trainer.learn = lambda self, epoch, *rest: (
     os.kill(os.getpid(), signal.SIGKILL) if epoch == 3 else learn(self, epoch, *rest)
 )
 main(sys.argv[1:])

@@ -11,7 +11,7 @@ from ...arrays import Bools, Floats, Ints
 _SAME_PLACE_SHARE = 0.01
 
 
-class Nodes(NamedTuple):
+class FileNodes(NamedTuple):
     """A graph in its file's coordinates and units. ``parent`` is a row, or -1."""
 
     coordinates: Floats
@@ -30,7 +30,7 @@ class Cylinders:
     parent: Ints
     order: Floats | None
 
-    def nodes(self) -> Nodes:
+    def nodes(self) -> FileNodes:
         """A node at the end of each cylinder, with its radius and order.
 
         A branch that starts at the bark is led to the nearest point on its parent's axis, which gets a node. A
@@ -65,7 +65,7 @@ class Cylinders:
         if len(queue) < len(self.parent):
             raise ValueError("some cylinders form a loop")
         order = None if self.order is None else self.order[owners]
-        return Nodes(np.reshape(places, (-1, 3)), np.array(parents, np.int64), self.radius[owners], order)
+        return FileNodes(np.reshape(places, (-1, 3)), np.array(parents, np.int64), self.radius[owners], order)
 
     def _joints(self) -> tuple[Floats, Bools]:
         """At what share of its parent's length each cylinder joins it, and whether its own start is a node."""

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .model import Nodes
+from .model import FileNodes
 
 _SEGMENT_START = ["x", "y", "z", "radius"]
 _PARENT = "parent_id"
 
 
-def nodes_of_tree_file(lines: Sequence[str]) -> Nodes | None:
+def nodes_of_tree_file(lines: Sequence[str]) -> FileNodes | None:
     """None if the lines are another table. A segment is given by its tip, and counts within its tree."""
     header, *trees = [_cells(line) for line in lines if line.strip() and not line.startswith("#")] or [[]]
     first = header.index("x") if "x" in header else 0
@@ -28,7 +28,7 @@ def nodes_of_tree_file(lines: Sequence[str]) -> Nodes | None:
         parents.append(np.where(parent < 0, -1, parent + count))
         count += len(parent)
     table = np.concatenate(tables)
-    return Nodes(table[:, :3], np.concatenate(parents).astype(np.int64), table[:, 3], None)
+    return FileNodes(table[:, :3], np.concatenate(parents).astype(np.int64), table[:, 3], None)
 
 
 def _cells(line: str) -> list[str]:

@@ -21,7 +21,7 @@ _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 _GEOMETRY_HEADER_BYTES = 8
 
 
-class Layer(NamedTuple):
+class MapLayer(NamedTuple):
     """For each feature its attributes, and a shapely geometry or None."""
 
     attributes: list[Mapping[str, Any]]
@@ -29,14 +29,14 @@ class Layer(NamedTuple):
     crs: str | None
 
 
-def read_geojson(path: Path) -> Layer:
+def read_geojson(path: Path) -> MapLayer:
     import shapely
 
     try:
         document = json.loads(decoded(path.read_bytes()))
         features = document["features"] if document["type"] == "FeatureCollection" else [document]
         geometries = [each["geometry"] if each["type"] == "Feature" else each for each in features]
-        return Layer(
+        return MapLayer(
             [feature.get("properties") or {} for feature in features],
             [each and shapely.geometry.shape(each) for each in geometries],
             (document.get("crs") or {}).get("properties", {}).get("name"),
@@ -45,7 +45,7 @@ def read_geojson(path: Path) -> Layer:
         raise InputError(f"{path} cannot be read as GeoJSON ({error!r}). Export it again.") from error
 
 
-def read_shapefile(path: Path) -> Layer:
+def read_shapefile(path: Path) -> MapLayer:
     import shapefile
     import shapely
 
@@ -63,7 +63,7 @@ def read_shapefile(path: Path) -> Layer:
     shapes = list(reader.iterShapes())
     if len(shapes) != reader.numRecords:
         raise ValueError(f"it has {len(shapes)} shapes, but its .dbf has {reader.numRecords} rows")
-    layer = Layer([], [], decoded(projection).strip() or None)
+    layer = MapLayer([], [], decoded(projection).strip() or None)
     for row, shape in enumerate(shapes):
         if (record := reader.record(row)) is not None:  # None is marked as deleted
             layer.attributes.append(record.as_dict())
@@ -86,7 +86,7 @@ def _encoding_of_table(table: bytes, code_page: bytes) -> str:
         return detect_encoding(records.replace(b"\0", b" ")).removesuffix("-sig")
 
 
-def read_geopackage(path: Path, name: str | None, geometry: Geometry | None) -> Layer:
+def read_geopackage(path: Path, name: str | None, geometry: Geometry | None) -> MapLayer:
     """Without a ``name``, the only layer, or the only one of that ``geometry``."""
     with closing(_read_only_database(path)) as database:
         layers = database.execute(
@@ -103,7 +103,7 @@ def read_geopackage(path: Path, name: str | None, geometry: Geometry | None) -> 
         database.row_factory = sqlite3.Row
         identifier = table.replace('"', '""')
         rows = database.execute(f'SELECT * FROM "{identifier}"').fetchall()
-    return Layer(
+    return MapLayer(
         [{key: value for key, value in dict(row).items() if not isinstance(value, bytes)} for row in rows],
         [_shape_of_blob(row[column]) for row in rows],
         None if crs == "undefined" else crs,

@@ -16,7 +16,7 @@ from ...errors import InputError, TreebenchWarning
 from ..damage import damage_reported
 from .encodings import decoded
 from .headings import heading_row, split_unit, with_units_row
-from .layers import Geometry, Layer, read_geojson, read_geopackage, read_shapefile
+from .layers import Geometry, MapLayer, read_geojson, read_geopackage, read_shapefile
 from .numerals import number_of, plain_text, proven_marks
 from .split_numbers import likely_split_number
 
@@ -193,7 +193,7 @@ def _sheet_of_rows(
     return Sheet(path, table.loc[:, ~is_repeat], repeated=frozenset(differing))
 
 
-def _sheet_of_layer(path: Path, layer: Layer) -> Sheet:
+def _sheet_of_layer(path: Path, layer: MapLayer) -> Sheet:
     import pandas as pd
 
     rows = [

@@ -15,7 +15,7 @@ EDGE_FEATURES = (*_OFFSET, *_SHAPE, *(f"neighbour_{name}" for name in _SHAPE))
 
 
 @dataclass(frozen=True, eq=False)
-class Scale:
+class VoxelScale:
     """A cloud thinned to voxels. Lengths are in voxels, so a tree's size does not show."""
 
     voxel_of_point: Ints
@@ -46,7 +46,7 @@ class Scale:
         return edges
 
 
-def scales_of(xyz: Floats, device: str) -> list[Scale]:
+def scales_of(xyz: Floats, device: str) -> list[VoxelScale]:
     """Finest first. Each is thinned from the one before."""
     spacing_m = point_spacing_m(xyz, device=device) or 1.0
     # Anchoring the voxels to the cloud makes them the same wherever it stands.
@@ -60,14 +60,14 @@ def scales_of(xyz: Floats, device: str) -> list[Scale]:
     return scales
 
 
-def _scale(centroids: Floats, voxel_of_point: Ints, device: str) -> Scale:
+def _scale(centroids: Floats, voxel_of_point: Ints, device: str) -> VoxelScale:
     near, _ = nearest_neighbours(centroids, NEIGHBOURS, device=device)
     if near.shape[1] < NEIGHBOURS:
         near = near[:, np.arange(NEIGHBOURS) % near.shape[1]]
     axes = local_shape(centroids, k=NEIGHBOURS, device=device)
     extent = np.log1p(np.sqrt(axes.eigenvalues.sum(axis=1)))
     shape = [axes.linearity, axes.planarity, axes.sphericity, axes.verticality, axes.directions[:, 2], extent]
-    return Scale(voxel_of_point, centroids, near, np.column_stack(shape), axes.directions, axes.normals)
+    return VoxelScale(voxel_of_point, centroids, near, np.column_stack(shape), axes.directions, axes.normals)
 
 
 def _projected(vectors: Floats, axes: Floats) -> Floats:

@@ -10,7 +10,7 @@ from torch import Tensor, nn
 from ....datasets import InputError
 from ....datasets.arrays import Array, Bools
 from ...geometry.torch_backend.running import one_thread, torch_device
-from .edges import EDGE_FEATURES, VOXELS_IN_SPACINGS, Scale
+from .edges import EDGE_FEATURES, VOXELS_IN_SPACINGS, VoxelScale
 
 _VOXELS_AT_ONCE = 4096
 
@@ -63,7 +63,7 @@ def stored_network(weights: Mapping[str, Array]) -> Network:
     return network
 
 
-def is_wood(weights: Mapping[str, Array], scales: Sequence[Scale], device: str) -> Bools:
+def is_wood(weights: Mapping[str, Array], scales: Sequence[VoxelScale], device: str) -> Bools:
     """Per point. The finest voxels go through the network in batches, and each labels its points."""
     target = torch_device(device)
     network = stored_network(weights).to(target).eval()

@@ -17,7 +17,7 @@ from .layers import new_network, stored_network
 _BATCH_POINTS = 256
 
 
-class Learner:
+class Trainer:
     """The network, its optimiser and its examples."""
 
     def __init__(self, examples: Examples, width: int, seed: int, device: str, resume: Epoch | None) -> None:

@@ -45,20 +45,20 @@ class PointNetwork(ModelMethod):
 
     def fit_epochs(self, samples: Sequence[Sample], resume: Epoch | None = None) -> Iterator[Epoch]:
         """Learns, and yields each epoch after ``resume``."""
-        from .learning import Learner
+        from .learning import Trainer
 
         training, held_out = draw_examples(
             samples, self.points_per_sample, self.held_out_share, self.seed, self.device
         )
-        learner = Learner(training, self.width, self.seed, self.device, resume)
+        trainer = Trainer(training, self.width, self.seed, self.device, resume)
         for number in range(resume.number + 1 if resume else 1, self.epochs + 1):
-            scores = {"loss": learner.learn(number, self.epochs, self.learning_rate)}
+            scores = {"loss": trainer.learn(number, self.epochs, self.learning_rate)}
             if held_out.groups:
-                scores["held_out_mean_iou"] = learner.mean_iou(held_out)
+                scores["held_out_mean_iou"] = trainer.mean_iou(held_out)
             model = self._new_model(
-                learner.weights(), training.groups, held_out_groups=sorted(held_out.groups)
+                trainer.weights(), training.groups, held_out_groups=sorted(held_out.groups)
             )
-            yield Epoch(number=number, scores=scores, model=model, state=learner.optimiser_state())
+            yield Epoch(number=number, scores=scores, model=model, state=trainer.optimiser_state())
 
     def predict(self, cloud: PointCloud) -> PointLabels:
         model = self._fitted_model()
