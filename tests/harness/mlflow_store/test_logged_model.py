@@ -63,7 +63,7 @@ def test_a_training_is_a_model_that_mlflow_finds_registers_and_loads(mlflow, toy
 
 
 def test_a_logged_model_of_version_1_still_labels(mlflow):
-    folder = Path(__file__).parents[1] / "stored" / "logged_model_v1"
+    folder = Path(__file__).parents[2] / "stored" / "logged_model_v1"
     sample = SimulatedTrees(count=1, seed=5, points=5000)[0]
     labels = mlflow.pyfunc.load_model(str(folder)).predict(sample.cloud.xyz)
     assert (labels == sample.reference.labels).mean() > 0.7
