@@ -117,8 +117,11 @@ def usable_and_ground(cloud: PointCloud) -> tuple[Bools, Bools]:
     """
     screen = ClassScreen(cloud)
     noise, ground = (class_flag(cloud, name) for name in ("noise", "ground"))
-    if "ground" not in cloud.fields and "noise" not in cloud.fields and screen.holds_other_codes:
-        noise = ground = None
+    # No warning reaches such a caller, so a doubtful class is passed over.
+    if "ground" not in cloud.fields and not screen.has_ground_class:
+        ground = None
+    if "noise" not in cloud.fields and noise is not None and screen.holds_other_codes:
+        noise = None
     usable = ~screen.excluded if noise is None else ~(screen.excluded | noise)
     return usable, np.zeros(len(cloud), bool) if ground is None else ground & usable
 
