@@ -4,3 +4,4 @@ min_arc_deg: {low: 0.0, high: 180.0}
 step_power: {low: 2.0, high: 8.0}
 min_height_m: {low: 2.0, high: 8.0}
 min_short_quality: {low: 0.0, high: 0.3}
+ground_filter: [cloth, morphological]

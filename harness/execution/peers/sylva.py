@@ -24,14 +24,16 @@ SYLVA = Tool(
 
 @dataclass(frozen=True, kw_only=True)
 class _OnSylvasGround(PlotPeer):
-    """Sylva makes the terrain from the file's ground class, or else from its own cloth filter.
+    """Sylva makes the terrain from the file's ground class, or else from its own filter.
 
     Attributes:
+        ground_filter: It advises the morphological one where the canopy hides much of the ground.
         cloth_rigidness: 1 for steep land, 3 for flat.
     """
 
     tool = SYLVA
 
+    ground_filter: Literal["cloth", "morphological"] = "cloth"
     cloth_rigidness: Annotated[int, Field(ge=1, le=3)] = 2
 
     def _arrays(self, cloud: PointCloud) -> dict[str, Array]:

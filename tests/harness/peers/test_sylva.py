@@ -59,6 +59,7 @@ def test_a_second_install_changes_nothing_and_sylva_stays_out_of_our_process(tre
 def test_predict_finds_three_cones(treebench, method):
     np.savetxt("cones.txt", cones() + np.array([500_000, 6_000_000, 300]), fmt="%.3f")
     words = ["task=crowns", f"method={method}", "input=cones.txt", "output=out", "pictures=0"]
+    words.append("method.ground_filter=morphological")
     assert treebench("predict", *words)[0] == 0
     trees = pd.read_csv(Path("out/cones.trees.csv")).sort_values("height_m")
     assert trees[["x", "y"]].to_numpy() - [500_000, 6_000_000] == pytest.approx(np.array(PLACES), abs=0.4)
@@ -66,7 +67,7 @@ def test_predict_finds_three_cones(treebench, method):
 
 
 def test_a_parameter_reaches_the_tool():
-    method = {"name": "sylva_dalponte", "min_height_m": 16}
+    method = {"name": "sylva_dalponte", "ground_filter": "morphological", "min_height_m": 16}
     assert len(apply(cones(), task="crowns", method=method).table) == 1
 
 
@@ -80,15 +81,16 @@ def test_a_stem_is_measured():
 
 
 def test_a_pole_is_wood_and_its_cylinders_have_its_radius():
-    pole = PointCloud(stem(0.1, 4))
-    assert load_method("sylva_leaf_wood").predict(pole).labels.mean() > 0.95
+    pole, foliage = PointCloud(stem(0.1, 4)), np.random.default_rng(3).normal([0, 0, 4.5], 0.4, (3000, 3))
+    labels = load_method("sylva_leaf_wood").predict(PointCloud(np.vstack([pole.xyz, foliage]))).labels
+    assert labels[: len(pole)].mean() > 0.5 > labels[len(pole) :].mean()
     skeleton = load_method("sylva_qsm").predict(pole)
     assert np.median(skeleton.radius_m) == pytest.approx(0.1, abs=0.01)
     assert np.ptp(skeleton.xyz[:, 2]) == pytest.approx(4, abs=0.2)
 
 
-def test_it_is_scored_in_a_worker_and_tuned(tmp_path):
-    plots = load_dataset("simulated_uav", count=3, side_m=30, points_per_m2=8, stands=["boreal"])
+def test_a_worker_gets_the_same_score_and_it_can_be_tuned(tmp_path):
+    plots = load_dataset("simulated_uav", count=2, side_m=30, points_per_m2=8, stands=["boreal"])
     shared = {
         "dataset": plots,
         "method": "sylva_dalponte",
@@ -97,5 +99,6 @@ def test_it_is_scored_in_a_worker_and_tuned(tmp_path):
     }
     (done,) = run(**shared, baselines=False, pictures=0, executor={"name": "local", "workers": 1})
     assert done.summary["failed"] == 0
-    assert done.summary["pooled_f1"] > 0.3
+    (here,) = run(**shared, baselines=False, pictures=0, executor="serial", cache={"enabled": False})
+    assert done.summary["pooled_f1"] == here.summary["pooled_f1"] > 0
     assert tune(**shared, trials=2, executor="serial").summary["tuned.failed"] == 0

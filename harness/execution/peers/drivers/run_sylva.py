@@ -145,13 +145,21 @@ def _crowns(plot: Arrays, **settings: Any) -> Arrays:
 
 
 def _with_heights(
-    cell_m: float, *, xyz: Any, cloth_rigidness: int, heights_m: Any = None, is_ground: Any = None
+    cell_m: float,
+    *,
+    xyz: Any,
+    ground_filter: str,
+    cloth_rigidness: int,
+    heights_m: Any = None,
+    is_ground: Any = None,
 ) -> tuple[Any, Any]:
     """The cloud with its attribute ``height``, and the terrain if it needed one."""
     if heights_m is not None:
         return PointCloud(xyz, {"height": heights_m}), None
     if is_ground.sum() >= FEWEST_GROUND_POINTS:
         cloud = PointCloud(xyz, {"classification": np.where(is_ground, ground.GROUND, 1).astype(np.uint8)})
+    elif ground_filter == "morphological":
+        cloud = ground.classify_ground_pmf(PointCloud(xyz))
     else:
         cloud = ground.classify_ground_csf(PointCloud(xyz), rigidness=cloth_rigidness)
     terrain = ground.make_dtm(cloud, resolution=cell_m)
