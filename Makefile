@@ -2,8 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 INSTALLED := $(VENV)/.installed
+UV_VENV ?= $(VENV)/uv
+LOWEST_VENV ?= $(VENV)/lowest
 
-.PHONY: install demo test lint typecheck
+.PHONY: install demo test lint typecheck wheels lowest
 
 install: $(INSTALLED)
 
@@ -29,3 +31,15 @@ typecheck: $(INSTALLED)
 	parent=$$(mktemp -d) && trap 'rm -r "$$parent"' EXIT && ln -s "$(CURDIR)" "$$parent/treebench" && cd "$$parent" && \
 	"$(BIN)/mypy" --config-file treebench/pyproject.toml --cache-dir "$(CURDIR)/.mypy_cache" \
 		--explicit-package-bases treebench/harness treebench/methods treebench/datasets treebench/conf
+
+$(UV_VENV)/bin/uv:
+	$(PYTHON) -m venv "$(UV_VENV)"
+	"$(UV_VENV)/bin/pip" install uv
+
+# These two need the package index, and are not part of .ci/run. Run them after changing a dependency.
+wheels: $(UV_VENV)/bin/uv
+	"$(UV_VENV)/bin/python" .ci/dependencies.py wheels
+
+lowest: $(UV_VENV)/bin/uv
+	"$(UV_VENV)/bin/python" .ci/dependencies.py lowest "$(LOWEST_VENV)"
+	OMP_NUM_THREADS=1 NUMBA_CACHE_DIR="$(abspath $(LOWEST_VENV))/numba" "$(LOWEST_VENV)/bin/pytest" $(TESTS)
