@@ -55,3 +55,9 @@ def test_the_core_and_what_it_rests_on_log_nothing(folder):
     imports = {name for path in (ROOT / "harness" / folder).rglob("*.py") for name in imported_modules(path)}
     barred = ("hydra",) if folder == "config" else ("hydra", "mlflow", "omegaconf")
     assert [name for name in imports if name.startswith(barred)] == []
+
+
+@pytest.mark.parametrize("folder", ["datasets", "methods", "harness"])
+def test_no_module_imports_what_another_marks_as_its_own(folder):
+    imports = [(path, name) for path in (ROOT / folder).rglob("*.py") for name in imported_modules(path)]
+    assert [(path, name) for path, name in imports if name.startswith("treebench.") and "._" in name] == []
