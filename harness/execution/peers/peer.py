@@ -59,7 +59,8 @@ class Peer(Method):
         shown = self._shown(cloud)
         if not shown.any():
             raise UnsuitableCloudError(f"The cloud has no points for {self.tool.title} to work on.")
-        answer = ask(self.tool, self.function, self._arrays(cloud.select_points(shown)), self._settings())
+        arrays = self._arrays(cloud.select_points(np.flatnonzero(shown)))
+        answer = ask(self.tool, self.function, arrays, self._settings())
         result = self._result(cloud, shown, answer.arrays)
         excused_s = time.perf_counter() - start_s - answer.wall_s
         charged_elsewhere(excused_s=excused_s, peak_memory_mb=answer.peak_memory_mb)
