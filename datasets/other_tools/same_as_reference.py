@@ -5,6 +5,7 @@ import numpy as np
 from .. import PointLabels, Result, Skeleton, Trees
 from ..arrays import Array, Floats, Ints
 from ..types.results import UNLABELLED
+from ..types.trees import NO_TREE
 
 # Exports round, but no method comes this near to every tree or node.
 _SAME_PLACE_M = 0.002
@@ -38,7 +39,10 @@ def same_groups(values: Array, groups: Ints) -> bool:
 
 def _same_trees(result: Trees, reference: Trees) -> bool:
     if result.tree_id is not None and reference.tree_id is not None:
-        return len(np.unique(reference.tree_id)) > 1 and same_groups(result.tree_id, reference.tree_id)
+        # The points that a tool dropped are in no tree, whatever its file says of the others.
+        answered = result.tree_id != NO_TREE if result.notes.get("unmatched_points") else slice(None)
+        true_id = reference.tree_id[answered]
+        return len(np.unique(true_id)) > 1 and same_groups(result.tree_id[answered], true_id)
     places, found = (each.table[["x", "y"]].to_numpy() for each in (reference, result))
     if np.isfinite(places).all():
         return _share_on(places, found) == 1

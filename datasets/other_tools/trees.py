@@ -1,5 +1,6 @@
 """Reads trees from an id per point, a table, crown outlines and a terrain, in any combination."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from .. import Frame, InputError, PointCloud, Result, Terrain, Trees
+from .. import Frame, InputError, PointCloud, Result, Terrain, TreebenchWarning, Trees
 from ..arrays import Array, Floats
 from ..formats.tables.sheets import Sheet
 from ..references.kind import Place
@@ -23,6 +24,8 @@ from .written_points import match_written, read_written, require_on_cloud
 
 _ID_NAMES = ("tree_id", "treeid")
 _ROLES = ("tree_id", "x", "y", *BOUNDS, "height", "dbh", "quality")
+# A top or a stem lies over or under its tree's points. The foot of a leaning tree, cut above it, lies a little beside.
+_BESIDE_POINTS_M, _LEAST_SHARE_AT_POINTS = 1.0, 0.9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,12 +71,38 @@ def read_trees(
     if "cloud_file" in files:
         segmented, name_of_point = _trees_of_points(files["cloud_file"], cloud, layout, max_points, reference)
         tree_id = np.array(segmented.tree_id)
-        rows = _rows_of(name_of_point[tree_id != NO_TREE], names, files["cloud_file"], listing)
-        tree_id[tree_id != NO_TREE] = trees.table["tree_id"].to_numpy()[rows]
+        in_tree = tree_id != NO_TREE
+        if not _stand_at_points(trees, names, cloud.xyz[in_tree, :2], name_of_point[in_tree]):
+            problem = (
+                f"The trees of {listing.name} do not stand at the points that have their ids in "
+                f"{files['cloud_file']}, so the two seem to be of different results."
+            )
+            if task == "inventory" or layout.table_file or layout.crowns_file:
+                raise InputError(
+                    f"{problem} Check format.column, or name only one of the files under format."
+                )
+            warnings.warn(f"{problem} Only the cloud is read.", TreebenchWarning, stacklevel=2)
+            return segmented
+        rows = _rows_of(name_of_point[in_tree], names, files["cloud_file"], listing)
+        tree_id[in_tree] = trees.table["tree_id"].to_numpy()[rows]
         trees = replace(trees, tree_id=tree_id, notes=segmented.notes)
     if "terrain_file" in files:
         trees = replace(trees, terrain=_read_terrain(files["terrain_file"], frame))
     return trees
+
+
+def _stand_at_points(trees: Trees, names: Array | None, xy: Floats, name_of_point: Array) -> bool:
+    """Any two results number their trees from 1, so shared ids do not show that two files belong together."""
+    import pandas as pd
+
+    if names is None:
+        return True
+    points = pd.DataFrame(xy).groupby(name_of_point)
+    low, high = (corner.reindex(names).to_numpy() for corner in (points.min(), points.max()))
+    places = trees.table[["x", "y"]].to_numpy()
+    beside_m = np.maximum(low - places, places - high).max(axis=1)
+    beside_m = beside_m[np.isfinite(beside_m)]
+    return bool((beside_m <= _BESIDE_POINTS_M).sum() >= _LEAST_SHARE_AT_POINTS * len(beside_m))
 
 
 def _trees_of_points(

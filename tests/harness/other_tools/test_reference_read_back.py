@@ -19,11 +19,14 @@ pytestmark = pytest.mark.filterwarnings("error::treebench.datasets.TreebenchWarn
 def read_back(tmp_path):
     """The result that `score` takes from a prediction: a cloud's fields, or a file's ending and text."""
 
-    def read(task, settings, given, written, **layout):
+    def read(task, settings, given, written, *, table=None, kept=slice(None), **layout):
         for folder, fields in (("plots", given), ("out", written)):
             (tmp_path / folder).mkdir(exist_ok=True)
             if isinstance(fields, dict):
-                write_cloud(tmp_path / folder / "a.laz", PointCloud(XYZ, fields=fields))
+                rows = np.arange(len(XYZ))[kept if folder == "out" else slice(None)]
+                write_cloud(tmp_path / folder / "a.laz", PointCloud(XYZ, fields=fields).select_points(rows))
+        if table:
+            (tmp_path / "out/a.trees.csv").write_text(table)
         if isinstance(written, tuple):
             (tmp_path / f"out/a{written[0]}").write_text(written[1])
         (tmp_path / "stems.csv").write_text(STEMS)
@@ -79,3 +82,27 @@ def test_labels_are_not_guessed_either(read_back):
 def test_a_prediction_that_equals_its_reference_is_flagged(read_back, task, settings, given, written):
     with pytest.warns(TreebenchWarning, match="equals its reference"):
         assert read_back(task, settings, given, written).notes["equals_reference"] == 1
+
+
+def test_the_reference_is_noticed_where_the_tool_dropped_points(read_back):
+    with pytest.warns(TreebenchWarning, match="equals its reference"):
+        read_back("crowns", TREE_IDS, {"treeID": TRUE}, {"treeID": TRUE}, kept=slice(1, None))
+
+
+def test_an_earlier_result_in_the_input_is_not_read_unremarked(read_back):
+    settings, given = {"tree_ids": {"column": "truth"}}, {"truth": TRUE, "treeID": OTHER}
+    assert read_back("crowns", settings, given, given).tree_id.tolist() == OTHER.tolist()
+    with pytest.warns(TreebenchWarning, match="result is in instance, name it"):
+        read_back("crowns", settings, given, {**given, "instance": FOUND})
+
+
+def test_a_table_is_not_joined_to_the_ids_of_another_result(read_back):
+    files = ({"treeID": TRUE}, {"tree_id": 3 - OTHER, "segment": OTHER})
+    table = "tree_id,x,y,height,dbh_m\n1,7,1,30,0.3\n2,1,0,20,0.2\n"
+    assert read_back("crowns", TREE_IDS, *files, table=table).table["height_m"].tolist() == [30, 20]
+    with pytest.warns(TreebenchWarning, match="Only the cloud is read"):
+        trees = read_back("crowns", TREE_IDS, *files, column="segment")
+    assert trees.tree_id.tolist() == OTHER.tolist()
+    assert trees.table["height_m"].isna().all()
+    with pytest.raises(InputError, match="different results"):
+        read_back("inventory", TREE_IDS, *files, column="segment")

@@ -214,6 +214,34 @@ def test_a_table_with_its_own_headings_and_a_missing_prediction():
     assert result.summary["pooled_dbh_rmse_m"] == pytest.approx(0.01)
 
 
+def test_a_cylinder_model_is_scored_like_its_skeleton():
+    dataset = Toys("skeleton")
+    for stem, _, sample in each_sample(dataset):
+        # A stem in two cylinders, and a branch from its bark that is short by half.
+        start, end = np.array([[[0, 2, 0], [0, 2, 2], [0.1, 2, 2.1]], [[0, 2, 2], [0, 2, 5], [1, 2, 3]]])
+        length_m = np.linalg.norm(end - start, axis=1)
+        axis = (end - start) / length_m[:, None]
+        links = [
+            [0, 2, 1, 0, 1],
+            [1, 0, 1, 0, 2],
+            [1, 0, 2, 1, 1],
+        ]  # parent, extension, branch, order, position
+        np.savetxt(
+            f"{stem}.txt", np.c_[[0.1] * 3, length_m, sample.cloud.frame.to_source(start), axis, links]
+        )
+    cylinders = scored(dataset)
+    for stem, _, sample in each_sample(dataset):
+        nodes = sample.cloud.frame.to_source(np.array([[0, 2, 0], [0, 2, 2], [0, 2, 5], [1, 2, 3.0]]))
+        table = np.c_[range(4), [-1, 0, 1, 1], nodes, [0.1] * 4, [0, 0, 0, 1]]
+        np.savetxt(
+            f"{stem}.skeleton.csv", table, "%f", ",", header="id,parent,x,y,z,radius,order", comments=""
+        )
+    counts = [each.samples.filter(like="count_") for each in (cylinders, scored(dataset))]
+    assert cylinders.summary["failed"] == 0
+    assert counts[0].shape[1] >= 4
+    pd.testing.assert_frame_equal(*counts, atol=1e-4)
+
+
 def test_crown_polygons_alone():
     dataset = Toys("crowns")
     for stem, _, sample in each_sample(dataset):
