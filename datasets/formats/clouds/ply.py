@@ -18,11 +18,13 @@ from .scans import number_rows, opened_by_lines, remaining_lines
 _COLOURS = ("red", "green", "blue", "alpha")
 _BYTE_ORDER: dict[str, Literal["=", "<", ">"]] = {
     "ascii": "=",
+    "binary": "<",
     "binary_little_endian": "<",
     "binary_big_endian": ">",
 }
 _OLD_TYPE_NAMES = {"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4"}
 _OLD_TYPE_NAMES |= {"float": "f4", "double": "f8"}
+_LONGEST_FIRST_LINE = 1024
 
 
 class _Property(NamedTuple):
@@ -90,12 +92,13 @@ def _report_surplus(path: Path, rows: int, *, is_text: bool) -> None:
 
 
 def _header(file: BinaryIO) -> tuple[bool, list[_Element]]:
-    if decoded(file.readline(16)).strip().lower() != "ply":
+    if not decoded(file.readline(_LONGEST_FIRST_LINE)).strip().lower().startswith("ply"):
         raise ValueError("it does not start with 'ply'")
     encoding, elements = "", list[_Element]()
     for line in file:
-        match decoded(line).split():
-            case ["end_header"]:
+        keyword, *rest = decoded(line).split() or [""]
+        match [keyword.lower(), *rest]:
+            case ["end_header", *_]:
                 return encoding == "ascii", elements
             case ["format", encoding, *_]:
                 encoding = encoding.lower()
@@ -124,13 +127,26 @@ def _text_columns(path: Path, lines: Iterator[str], element: _Element) -> dict[s
         words = (word for line in islice(lines, element.rows) for word in line.split())
         table = _without_lists(element, lambda _: float(next(words, "")))
     else:
-        table = number_rows(path, islice(lines, element.rows), element.rows)
+        table = number_rows(
+            path, _declared_values(path, islice(lines, element.rows), len(numbers)), element.rows
+        )
     if element.rows and table.shape[1] != len(numbers):
         raise ValueError(f"its rows have {table.shape[1]} values for {len(numbers)} properties")
     return {
         each.name: values if each.name.lower() in ("x", "y", "z") else values.astype(each.type)
         for each, values in zip(numbers, table.reshape(-1, len(numbers) or 1).T, strict=False)
     }
+
+
+def _declared_values(path: Path, lines: Iterator[str], width: int) -> Iterator[str]:
+    has_warned = False
+    for line in lines:
+        words = line.split()
+        if len(words) > width and not has_warned:
+            message = f"{path} has rows of {len(words)} values for {width} properties. The rest are left out."
+            warnings.warn(message, TreebenchWarning, stacklevel=2)
+            has_warned = True
+        yield " ".join(words[:width]) if len(words) > width else line
 
 
 def _binary_columns(file: BinaryIO, element: _Element) -> dict[str, Array]:
@@ -141,7 +157,7 @@ def _binary_columns(file: BinaryIO, element: _Element) -> dict[str, Array]:
         return np.frombuffer(content, kind)
 
     numbers = [each for each in element.properties if each.length_type is None]
-    if len(numbers) < len(element.properties):
+    if len(numbers) < len(element.properties) or not numbers:
         columns = list(_without_lists(element, lambda kind: read(kind, 1)[0]).T)
     else:
         records = read(np.dtype([("", each.type) for each in numbers]), element.rows)

@@ -56,7 +56,8 @@ def opened_by_lines(path: Path) -> BinaryIO:
 
 
 def remaining_lines(file: BinaryIO) -> Iterator[str]:
-    return (line.decode("latin-1") for line in file if not line.isspace())
+    """Programs built with Visual C++ write NaN as ``-nan(ind)``."""
+    return (line.decode("latin-1").replace("(ind)", "") for line in file if not line.isspace())
 
 
 def number_rows(path: Path, lines: Iterable[str], count: int) -> Floats:

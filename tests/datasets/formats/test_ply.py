@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from treebench.datasets import InputError, read_cloud
+from treebench.datasets import InputError, TreebenchWarning, read_cloud
 
 ROWS = [
     (500000.1234, 5400000.5, 1.0, 255, 0.5),
@@ -59,3 +59,26 @@ def test_text_cut_off_within_a_row_is_refused(tmp_path):
 def test_more_bytes_than_the_header_describes_are_refused(tmp_path):
     with pytest.raises(InputError, match="more than the 3 points"):
         read_cloud(ply_file(tmp_path, "binary_little_endian", properties=PROPERTIES[:-1]))
+
+
+@pytest.mark.parametrize(
+    ("encoding", "old", "new"),
+    [
+        ("ascii", b"ply\n", b"ply # written by the scanner's software\n"),
+        ("ascii", b"format ascii", b"FORMAT ASCII"),
+        ("ascii", b"end_header", b"end_header # rows follow"),
+        ("ascii", b" 9.0", b" -nan(ind)"),
+        ("binary_little_endian", b"binary_little_endian", b"binary"),
+        ("binary_little_endian", b"element vertex", b"element face 0\nelement vertex"),
+    ],
+)
+def test_loosely_written_files_are_read(tmp_path, encoding, old, new):
+    path = ply_file(tmp_path, encoding)
+    path.write_bytes(path.read_bytes().replace(old, new))
+    assert read_cloud(path).fields["red"].tolist() == [65535, 0, 257]
+
+
+def test_values_beyond_the_declared_ones_are_left_out_with_a_warning(tmp_path):
+    with pytest.warns(TreebenchWarning, match="5 values for 4 properties"):
+        cloud = read_cloud(ply_file(tmp_path, "ascii", properties=PROPERTIES[:-1]))
+    assert list(cloud.fields) == ["red"]
