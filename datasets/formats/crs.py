@@ -14,6 +14,8 @@ from .records import FilePoints, ReadOptions
 if TYPE_CHECKING:
     import pyproj
 
+SAME_UNIT_TOLERANCE = 5e-7  # the two feet differ by 2e-6
+
 
 def frame_of(path: Path, points: FilePoints, options: ReadOptions) -> Frame:
     """The units, up axis and CRS of the file. ``read.units`` overrules the CRS, with a warning."""
@@ -72,13 +74,13 @@ def _refuse_degrees(path: Path, name: str, points: FilePoints) -> None:
 
 
 def _is_unit(metres: float, unit: str) -> bool:
-    return math.isclose(metres, METRES_PER_UNIT[unit], rel_tol=5e-7)  # the two feet differ by 2e-6
+    return math.isclose(metres, METRES_PER_UNIT[unit], rel_tol=SAME_UNIT_TOLERANCE)
 
 
 def _unit_of(path: Path, metres: float) -> Units:
     known: tuple[Units, ...] = ("m", "dm", "cm", "mm", "ft", "us_ft")
     for unit in known:
-        if _is_unit(metres, unit):
+        if _is_unit(metres, unit) or metres == round(METRES_PER_UNIT[unit], 6):  # as printf writes it
             return unit
     raise InputError(f"{path}: its CRS has a unit of {metres:.7g} m. Reproject it to metres or feet.")
 

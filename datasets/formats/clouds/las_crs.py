@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import laspy
 
 from ...errors import TreebenchWarning
-from ..crs import axis_units
+from ..crs import SAME_UNIT_TOLERANCE, axis_units
 from ..tables.encodings import decoded
 
 if TYPE_CHECKING:
     import pyproj
 
 PROJECTION_USER, WKT_RECORD = "LASF_Projection", 2112
+_LIBLAS_USER = "liblas"  # that library and PDAL keep WKT under this name in LAS before 1.4
 _KEYS_RECORD, _DOUBLES_RECORD, _TEXT_RECORD = 34735, 34736, 34737
 _PROJECTED_MODEL, _GEOCENTRIC_MODEL, _USER_DEFINED = 1, 3, 32767
 _EPSG_CODES = range(1024, _USER_DEFINED)
@@ -52,6 +53,8 @@ def stated_crs(path: Path, header: laspy.LasHeader) -> StatedCrs:
         for record in (*header.vlrs, *(header.evlrs or ()))
         if record.user_id == PROJECTION_USER
     }
+    for record in header.vlrs.get_by_id(_LIBLAS_USER, [WKT_RECORD]):
+        records.setdefault(WKT_RECORD, record.record_data_bytes())
     first, second = (_parsed(path, parse, records) for parse in (_of_keys, _of_wkt))
     uses_wkt = says_wkt_holds(header)
     if uses_wkt:
@@ -95,7 +98,7 @@ def _of_keys(records: Mapping[int, bytes]) -> StatedCrs:
     if not (keys := _keys(records)):
         return StatedCrs()
     across = _metres_of_unit(keys.get(_Key.LINEAR_UNIT))
-    if keys.get(_Key.LINEAR_UNIT) == _USER_DEFINED:
+    if keys.get(_Key.LINEAR_UNIT, _USER_DEFINED) == _USER_DEFINED:
         across = keys.get(_Key.LINEAR_UNIT_SIZE)
     upward = _metres_of_unit(keys.get(_Key.VERTICAL_UNIT))
     if upward is None and (vertical := _crs_of_code(keys.get(_Key.VERTICAL_CRS))):
@@ -115,8 +118,10 @@ def _horizontal_crs(
         return _crs_by_gdal(records) if _differ(across, axis_units(crs)[0]) else crs
     if _Key.PROJECTION_METHOD in keys or keys.get(_Key.PROJECTION) in _EPSG_CODES:
         return _crs_by_gdal(records)
-    if code in _EPSG_CODES and across is None:
+    if across is None and code not in (None, 0, _USER_DEFINED):
         raise ValueError(f"EPSG:{code} is unknown")
+    if across is None and keys.get(_Key.LINEAR_UNIT):
+        raise ValueError(f"the unit {keys[_Key.LINEAR_UNIT]} is unknown")
     if code or model == _PROJECTED_MODEL:
         return None  # the geodetic code is then only the base of a projection that is not given
     return _crs_of_code(_GEOCENTRIC_WGS84 if model == _GEOCENTRIC_MODEL else keys.get(_Key.GEODETIC_CRS))
@@ -183,7 +188,7 @@ def _one_pixel_geotiff(records: Mapping[int, bytes]) -> bytes:
 
 
 def _differ(metres: float | None, other: float | None) -> bool:
-    return bool(metres and other and not math.isclose(metres, other, rel_tol=5e-7))
+    return bool(metres and other and not math.isclose(metres, other, rel_tol=SAME_UNIT_TOLERANCE))
 
 
 def _warn(message: str) -> None:

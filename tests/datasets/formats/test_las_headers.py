@@ -68,6 +68,8 @@ def declarations(las):
         ({MODEL: 1, PROJECTED: 32119, UNIT: 9003}, US_FOOT, US_FOOT),
         ({MODEL: 1, PROJECTED: 2264, UNIT: 9001}, 1, 1),
         ({MODEL: 1, PROJECTED: 2264}, US_FOOT, US_FOOT),
+        ({MODEL: 1, PROJECTED: OWN, UNIT_SIZE: FOOT}, FOOT, FOOT),
+        ({MODEL: 1, PROJECTED: OWN, UNIT: OWN, UNIT_SIZE: 0.304801}, US_FOOT, US_FOOT),
         ({MODEL: 1, PROJECTED: 2264, VERTICAL: 5703}, US_FOOT, 1),
         ({MODEL: 1, PROJECTED: 32610, VERTICAL: 6360}, 1, US_FOOT),
         ({MODEL: 1, PROJECTED: 32610, VERTICAL: 5703, VERTICAL_UNIT: 9003}, 1, US_FOOT),
@@ -204,3 +206,17 @@ def test_what_laz_cannot_hold_is_found_beforehand(tmp_path):
     cloud = PointCloud(np.zeros((2, 3)), fields={"spectrum": np.zeros((2, 400), np.float32)})
     with pytest.raises(InputError, match=r"a\.npz could not be written back"):
         check_writable(tmp_path / "a.npz", Scan(cloud))
+
+
+@pytest.mark.parametrize(
+    "keys", [{PROJECTED: 40000}, {PROJECTED: OWN, UNIT: 9999}, {PROJECTED: OWN, UNIT: OWN}]
+)
+def test_keys_that_leave_the_unit_unknown_are_not_passed_over(saved, keys):
+    with pytest.warns(TreebenchWarning, match="is unknown.*read.units"):
+        read_cloud(saved(survey({MODEL: 1, **keys})))
+
+
+def test_the_wkt_record_of_liblas_holds(saved):
+    las = survey()
+    las.vlrs.append(laspy.VLR("liblas", 2112, "", pyproj.CRS(2264).to_wkt("WKT1_GDAL").encode()))
+    assert np.ptp(read_cloud(saved(las)).xyz[:, 2]) == pytest.approx(100 * US_FOOT)
