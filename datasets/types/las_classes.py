@@ -6,6 +6,8 @@ from ..arrays import Array, Bools, Ints
 from .cloud import PointCloud
 
 CLASSES_OF_FLAG = {"ground": (2,), "noise": (7, 18)}
+# Where more of the points have a noise class, the field holds some other code.
+MOST_NOISE_SHARE = 0.5
 
 # The rest of LAS 1.4's table that is no vegetation: what stands on the ground, and what takes its place.
 STRUCTURES = {

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...datasets import Dataset, InputError, PointCloud, PointLabels, Result, Sample, Trees, transformed
 from ...datasets.arrays import Bools, Ints
-from ...datasets.types.las_classes import CLASSES_OF_FLAG, class_flag
+from ...datasets.types.las_classes import CLASSES_OF_FLAG, MOST_NOISE_SHARE, class_flag
 from ...datasets.types.screening.classes import ClassScreen
 from ...methods import Predictor
 from ..tasks.task import Task
@@ -74,8 +74,7 @@ class Blinding:
     def _withheld(self, cloud: PointCloud) -> Bools:
         withheld = ClassScreen(cloud).excluded
         noise = None if "noise" in self.task.input_fields else class_flag(cloud, "noise")
-        # Where most points have a noise class, the field holds some other code.
-        if noise is not None and noise.mean() <= 0.5:
+        if noise is not None and noise.mean() <= MOST_NOISE_SHARE:
             withheld = withheld | noise
         return withheld | far_outliers(cloud.xyz, among=~withheld)
 

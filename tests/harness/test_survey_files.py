@@ -134,6 +134,17 @@ def test_low_noise_in_the_ground_class_changes_no_height():
     assert_true_trees(Watershed().predict(with_points(NOISE["low_scattered"], 2)), 30)
 
 
+@pytest.mark.parametrize(("ground_code", "code", "count"), [(1, 1, 150), (2, 2, 150), (1, 7, 900)])
+def test_low_noise_is_not_taken_for_a_want_of_ground(ground_code, code, count):
+    xyz, classes = stand()
+    classes = np.r_[np.where(classes == 2, ground_code, 1), np.full(count, code)]
+    cloud = PointCloud(
+        np.vstack([xyz, box([0, 0, -20], [36, 36, -3], count)]), fields={"classification": classes}
+    )
+    assert_no_warning(cloud)
+    assert_true_trees(CROWNS.predict(Watershed(), cloud), count)
+
+
 @pytest.mark.parametrize("radius_m", [1.5, 4])
 def test_a_sparse_scan_keeps_its_tops(radius_m):
     for seed in range(5):

@@ -18,6 +18,8 @@ _CELL_M = 2.0
 # What z spans within a cell: on water, a road or a patch of ground, and on a roof of 45 degrees.
 _LEVEL_M, _SHEET_M = 0.75, 2.0
 _FEWEST_ON_SHEET = 6
+# Of a class's points in a cell. A bough over a roof gives fewer.
+_LEAST_REACHING_SHARE = 1 / 4
 _MOST_AMONG_VEGETATION = 2 / 3
 # Wires and towers do run through crowns, but take few of the echoes.
 _MOST_WIRE_SHARE = 0.1
@@ -106,7 +108,7 @@ class ClassScreen:
         z, sizes = self.cloud.xyz[:, 2], np.bincount(cell)
         near_cell = np.searchsorted(keys, self._cell_keys[near])
         reaches = z[near] >= (np.bincount(cell, z[own]) / sizes)[near_cell]
-        is_among = np.bincount(near_cell[reaches], minlength=len(keys)) >= sizes / 4
+        is_among = np.bincount(near_cell[reaches], minlength=len(keys)) >= _LEAST_REACHING_SHARE * sizes
         return bool(is_among[cell].mean() > _MOST_AMONG_VEGETATION)
 
 

@@ -37,8 +37,12 @@ class Underside:
     floor_m: Floats
 
     @property
+    def is_wide(self) -> bool:
+        return self.cover >= _MIN_GROUND_COVER
+
+    @property
     def is_ground(self) -> bool:
-        return self.roughness <= _MAX_GROUND_ROUGHNESS and self.cover >= _MIN_GROUND_COVER
+        return self.roughness <= _MAX_GROUND_ROUGHNESS and self.is_wide
 
 
 def underside(xyz: Floats) -> Underside:

@@ -7,9 +7,10 @@ import numpy as np
 from ....datasets import PointCloud
 from ....datasets.arrays import Bools, Floats
 from ....datasets.types.cloud import UpAxis
-from ....datasets.types.las_classes import STRUCTURES, SURFACES, class_flag
+from ....datasets.types.las_classes import MOST_NOISE_SHARE, STRUCTURES, SURFACES, class_flag
 from ....datasets.types.screening.classes import ClassScreen
 from ....datasets.types.screening.underside import FEWEST_POINTS, Underside, underside
+from ....methods.geometry.ground.noise.low import low_noise, without_low_noise
 from .form import foot
 from .strays import far_outliers
 
@@ -30,7 +31,7 @@ class Diagnosis:
         self.far = far_outliers(cloud.xyz, among=~self.classes.excluded)
         noise = class_flag(cloud, "noise")
         self.noise: Bools = np.zeros(len(cloud), dtype=bool) if noise is None else noise
-        unseen = self.far | self.classes.excluded | (self.noise & (self.noise.mean() <= 0.05))
+        unseen = self.far | self.classes.excluded | (self.noise & (self.noise.mean() <= MOST_NOISE_SHARE))
         kept = np.flatnonzero(~self.far if unseen.all() else ~unseen)
         self.sampled = np.random.default_rng(0).choice(kept, min(len(kept), _SAMPLE_POINTS), replace=False)
         # Column by column in memory, since nearly every measure is of one axis.
@@ -39,15 +40,26 @@ class Diagnosis:
 
     @cached_property
     def underside(self) -> Underside:
-        return underside(self.xyz)
+        """Without false echoes from under the ground, if only they hide it. Methods pass over those too."""
+        found = underside(self.xyz)
+        if found.is_ground or not found.is_wide or not (is_noise := low_noise(self.xyz)).any():
+            return found
+        # A sound point stands in for each, so that every point keeps its row.
+        sound = underside(np.where(is_noise[:, None], self.xyz[np.argmin(is_noise)], self.xyz))
+        return sound if sound.is_ground else found
 
     @property
     def other_axis(self) -> UpAxis:
         return "y" if self.cloud.frame.up == "z" else "z"
 
-    @property
+    @cached_property
     def has_ground_class(self) -> bool:
-        return self.classes.has_ground_class
+        """Also if its classifier took false echoes for ground."""
+        if self.classes.has_ground_class or (ground := class_flag(self.cloud, "ground")) is None:
+            return self.classes.has_ground_class
+        is_noise = ground & ~without_low_noise(self.cloud.xyz, ground)
+        sound = self.cloud.select_points(np.flatnonzero(~is_noise)) if is_noise.any() else None
+        return sound is not None and ClassScreen(sound).has_ground_class
 
     @property
     def has_ground(self) -> bool:
