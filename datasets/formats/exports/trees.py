@@ -70,7 +70,7 @@ def _rings(outlines: Sequence[Floats], frame: Frame) -> list[Floats]:
     if in_ring.any():
         rows, ring = np.unique(owner[in_ring], return_inverse=True)
         shapes[rows] = shapely.polygons(shapely.linearrings(corners[in_ring], indices=ring))
-    for row in np.flatnonzero(shapely.area(shapes) == 0):
+    for row in np.flatnonzero(shapely.area(shapes) == 0).tolist():
         shapes[row] = shapely.MultiPoint(outlines[row]).convex_hull.buffer(_THIN_CROWN_MARGIN_M, quad_segs=1)
     corners, owner = shapely.get_coordinates(shapes, return_index=True)
     corners = np.round(local_to_plan(frame, corners), _DECIMALS)
