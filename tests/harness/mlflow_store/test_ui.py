@@ -67,4 +67,5 @@ def test_ui_opens_on_the_runs_with_their_score_and_leaves_no_process(toy_trees, 
     if not chromium:
         pytest.skip("needs chromium on the PATH to see the table")
     # All leaf: an IoU of 0.75 for leaf and 0 for wood.
-    assert {"majority on folder", "mean_iou", "0.375"} <= set(cells)
+    assert {"mean_iou", "0.375"} <= set(cells)
+    assert any("majority on folder" in cell for cell in cells)  # beside the code of the run's colour
