@@ -10,8 +10,8 @@ from ...datasets.types.screening.classes import usable_and_ground
 from ..geometry import count_neighbours
 from ..geometry.ground.cells import cell_keys, lowest_per_cell, occupied_cells
 from ..geometry.ground.density import points_in_median_cell
-from ..geometry.ground.noise.high import high_noise
-from ..geometry.ground.noise.low import loose_underneath, without_low_noise
+from ..geometry.ground.noise.high import high_noise_and_haze
+from ..geometry.ground.noise.low import TERRESTRIAL_DEPTH_M, loose_underneath, without_low_noise
 from ..geometry.ground.terrestrial.multiscale import Ground, multiscale_ground
 from ..geometry.ground.terrestrial.smoothed import TiledTerrain, smoothed_terrain
 
@@ -69,7 +69,7 @@ def footing_of(cloud: PointCloud, *, device: str) -> Footing:
     if cloud.normalized:
         source = "normalized"
     elif classified.any():
-        ground = cloud.xyz[without_low_noise(cloud.xyz, classified)]
+        ground = cloud.xyz[without_low_noise(cloud.xyz, classified, TERRESTRIAL_DEPTH_M)]
         source, surface = "class", smoothed_terrain(ground[lowest_per_cell(ground, 0.5)], xyz)
     elif _is_real_ground(found := multiscale_ground(xyz), xyz):
         source, surface = "filter", found.terrain
@@ -81,7 +81,9 @@ def footing_of(cloud: PointCloud, *, device: str) -> Footing:
         heights_m = found.heights_m
     else:
         heights_m = cloud.xyz[:, 2] - level_z if surface is None else surface.heights_m(cloud.xyz)
-    usable[usable] = ~high_noise(np.column_stack([cloud.xyz[:, :2], heights_m]).compress(usable, axis=0))
+    usable[usable] = ~high_noise_and_haze(
+        np.column_stack([cloud.xyz[:, :2], heights_m]).compress(usable, axis=0)
+    )
     is_ground = classified | (usable & (heights_m < -_BURIED_M))
     if source in ("normalized", "filter"):
         is_ground |= usable & (heights_m < _GROUND_GAP_M)

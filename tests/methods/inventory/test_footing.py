@@ -84,6 +84,22 @@ def test_clusters_of_noise_are_neither_terrain_nor_vegetation(classified):
     assert not footing.is_vegetation[len(clean) :].any()
 
 
+@pytest.mark.parametrize("classified", [True, False])
+def test_shallow_echoes_do_not_lower_the_terrain(classified):
+    clean, echoes = stem_on_ground(0), np.random.default_rng(2).uniform([-3, -3, -1], [3, 3, -0.5], (60, 3))
+    xyz = np.vstack([clean, echoes])
+    footing = footing_of(
+        PointCloud(xyz, fields={"ground": xyz[:, 2] <= 0} if classified else {}), device="cpu"
+    )
+    assert np.abs(footing.heights_m[:30_000]).max() < 0.05
+
+
+def test_haze_is_no_part_of_a_tree():
+    haze = np.random.default_rng(2).uniform([-4, -4, 13.5], [4, 4, 28], (120, 3))
+    footing = footing_of(PointCloud(np.vstack([stem_on_ground(0), haze])), device="cpu")
+    assert footing.heights_m[footing.is_vegetation].max() == pytest.approx(12, abs=0.1)
+
+
 def test_a_cluster_under_a_tree_without_ground_is_not_its_foot():
     blob = np.random.default_rng(2).normal([0, 0, -3], 0.05, (20, 3))
     footing = footing_of(PointCloud(np.vstack([pole(0.15, 2, 9), blob])), device="cpu")

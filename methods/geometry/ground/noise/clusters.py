@@ -9,7 +9,7 @@ from ..cells import cells_around, occupied_cells
 from .cluster_kernel import peel_small_clusters, sorted_by_cell
 
 CELL_M = 4.0
-_MOST_POINTS = 200
+MOST_POINTS = 200
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -55,7 +55,7 @@ def loose_clusters(xyz: Floats, *, on_top: bool, least_gap_m: float, gap_spacing
     gaps_m = np.maximum(least_gap_m, gap_spacings / np.sqrt(points_per_m2))
     starts, z_sign = np.append(0, np.cumsum(counts)), 1.0 if on_top else -1.0
     points, rows = sorted_by_cell(np.ascontiguousarray(xyz, dtype=np.float64), cell, starts, z_sign)
-    cluster, tops = peel_small_clusters(points, starts, keys, CELL_M, gaps_m, _MOST_POINTS)
+    cluster, tops = peel_small_clusters(points, starts, keys, CELL_M, gaps_m, MOST_POINTS)
     rows = rows[cluster >= 0]
     return LooseClusters(
         rows=rows,

@@ -5,7 +5,7 @@ import numpy as np
 from .....datasets.arrays import Bools, Floats
 from ....reuse import reusable
 from ..cells import cells_around
-from .clusters import LooseClusters, loose_clusters
+from .clusters import MOST_POINTS, LooseClusters, loose_clusters
 
 # A pulse that hits a conifer's leader may be many spacings above the next that hits the tree.
 _LEAST_GAP_M, _GAP_SPACINGS = 2.0, 12.0
@@ -18,12 +18,14 @@ _LEAST_CLEARANCE_M = 4.0
 _CANOPY_SHARE = 1 / 3
 _STAND_CELLS = 4
 _LONGEST_BARE_STEM_M = 30.0
+# Echoes from haze may hang together across the usual gap. This one parts them, but also cuts off some true tops.
+_HAZE_GAP_M = 1.0
 
 
 @reusable
-def high_noise(points: Floats) -> Bools:
+def high_noise(points: Floats, least_gap_m: float = _LEAST_GAP_M) -> Bools:
     """Of (n, 3) x, y and height above the ground: lone points, and small clusters clear above the canopy."""
-    loose = loose_clusters(points, on_top=True, least_gap_m=_LEAST_GAP_M, gap_spacings=_GAP_SPACINGS)
+    loose = loose_clusters(points, on_top=True, least_gap_m=least_gap_m, gap_spacings=_GAP_SPACINGS)
     if len(loose.rows) in (0, len(points)):
         return np.zeros(len(points), bool)
     x, y, heights_m = points[loose.rows].T
@@ -33,6 +35,16 @@ def high_noise(points: Floats) -> Bools:
     is_small = (width_m <= _WIDEST_M) | (area_m2 <= _LARGEST_M2)
     hovers = _hovers(loose, loose.each(np.minimum, heights_m))
     return loose.mask((sizes <= _MOST_LONE_POINTS) | (is_small & hovers), len(points))
+
+
+def high_noise_and_haze(points: Floats) -> Bools:
+    """For a dense scan. The narrow gap holds only if what it parts off rises clear above all the rest."""
+    is_noise, heights_m = high_noise(points), points[:, 2]
+    in_top = ~is_noise & (heights_m > heights_m.max(where=~is_noise, initial=0) - _LEAST_CLEARANCE_M)
+    if in_top.sum() > MOST_POINTS:
+        return is_noise
+    with_haze = is_noise | high_noise(points, _HAZE_GAP_M)
+    return with_haze if with_haze[in_top].all() and not with_haze.all() else is_noise
 
 
 def _hovers(loose: LooseClusters, bottom_m: Floats) -> Bools:

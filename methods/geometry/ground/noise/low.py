@@ -14,6 +14,8 @@ from .sheets import FIRM, Floor, sheets_at
 
 # Wide enough to keep open ground in one piece.
 _LEAST_GAP_M, _GAP_SPACINGS = 0.8, 2.5
+# A scan from the ground shows it so sharply that shallower echoes stand out. They would move breast height.
+TERRESTRIAL_DEPTH_M = 0.4
 _POINTS_PER_CELL, _CELL_RANGE_M = 40, (1.0, 6.0)
 # Multiples of that cell. Narrow cells mostly miss the noise, and wide ones mostly hold an echo from the ground.
 _SEARCHING_CELLS, _CONFIRMING_CELLS = (0.5, 1, 2, 3), (2, 3)
@@ -26,7 +28,7 @@ _LEAST_CLASSIFIED_DEPTH_M = 2.0
 @reusable
 def low_noise(xyz: Floats, least_depth_m: float = 1.0) -> Bools:
     """Single points and small isolated clusters that lie at least so deep under the ground."""
-    loose = _loose_at_bottom(xyz)
+    loose = _loose_at_bottom(xyz, _LEAST_GAP_M * min(least_depth_m, 1))
     if not len(loose.rows):
         return np.zeros(len(xyz), bool)
     search = _Search(xyz, loose, least_depth_m)
@@ -86,23 +88,25 @@ class _Search:
         )
 
 
-def without_low_noise(xyz: Floats, is_ground: Bools) -> Bools:
+def without_low_noise(
+    xyz: Floats, is_ground: Bools, least_depth_m: float = _LEAST_CLASSIFIED_DEPTH_M
+) -> Bools:
     """A ground class less the false echoes that its classifier took for ground."""
     sound = is_ground.copy()
-    sound[is_ground] = ~low_noise(xyz.compress(is_ground, axis=0), _LEAST_CLASSIFIED_DEPTH_M)
+    sound[is_ground] = ~low_noise(xyz.compress(is_ground, axis=0), least_depth_m)
     return sound
 
 
 def loose_underneath(xyz: Floats) -> Bools:
     """For a cloud without ground: the small isolated clusters that lie lower than all the rest."""
-    loose = _loose_at_bottom(xyz)
+    loose = _loose_at_bottom(xyz, _LEAST_GAP_M)
     if len(loose.rows) in (0, len(xyz)):
         return np.zeros(len(xyz), bool)
     return loose.mask(loose.each(np.maximum, xyz[loose.rows, 2]) < loose.surface_z.min(), len(xyz))
 
 
-def _loose_at_bottom(xyz: Floats) -> LooseClusters:
-    return loose_clusters(xyz, on_top=False, least_gap_m=_LEAST_GAP_M, gap_spacings=_GAP_SPACINGS)
+def _loose_at_bottom(xyz: Floats, least_gap_m: float) -> LooseClusters:
+    return loose_clusters(xyz, on_top=False, least_gap_m=least_gap_m, gap_spacings=_GAP_SPACINGS)
 
 
 def _centres(xyz: Floats, cluster: Ints) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from .....datasets.arrays import Bools, Floats
 from ....reuse import reusable
 from ..cells import cell_keys, lowest_per_cell, separate_patches
-from ..noise.low import low_noise
+from ..noise.low import TERRESTRIAL_DEPTH_M, low_noise
 from .quadrics import gaps_to_quadrics, tilted, underside_plane
 from .smoothed import TiledTerrain, smoothed_terrain
 
@@ -36,7 +36,7 @@ def multiscale_ground(xyz: Floats) -> Ground:
     Beyond the paper, the plot's mean slope is taken out first, and false echoes under the ground and cells
     that hold only crown are set aside.
     """
-    is_noise = low_noise(xyz)
+    is_noise = low_noise(xyz, TERRESTRIAL_DEPTH_M)
     sound = xyz.compress(~is_noise, axis=0) if is_noise.any() else xyz
     # The windows nest, so the lowest points of the finest cells decide every round.
     support = np.vstack([_support(plot[lowest_per_cell(plot, _WINDOWS_M[-1])]) for plot in _plots(sound)])
