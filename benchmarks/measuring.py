@@ -19,8 +19,12 @@ class Usage:
 
 def time_treebench(*words: str, numba_cache: Path | None = None) -> Usage:
     """Runs the `treebench` command from start to end. An empty ``numba_cache`` gives the first-run cost."""
+    return time_command([str(Path(sys.executable).with_name("treebench")), *words], numba_cache)
+
+
+def time_command(words: list[str], numba_cache: Path | None = None) -> Usage:
     # A child starts with its parent's memory high-water mark, so a small process stands in between.
-    command = [sys.executable, __file__, str(Path(sys.executable).with_name("treebench")), *words]
+    command = [sys.executable, __file__, *words]
     environment = {**os.environ, **({"NUMBA_CACHE_DIR": str(numba_cache)} if numba_cache else {})}
     printed = subprocess.run(command, env=environment, stdout=subprocess.PIPE, text=True, check=True).stdout
     return Usage(*map(float, printed.split()))

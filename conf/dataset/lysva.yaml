@@ -9,7 +9,7 @@ stems:
   file: field_survey.geojson
   units: {dbh: cm}
 scoring: {matching: stem_distance, stem_distance_m: 2.0}
-# adaptive_crowns was developed on the first part.
+# Methods are developed on the first part.
 splits:
   development: [als/plot_01.copc]
   test: [als/plot_05]

@@ -6,7 +6,7 @@ site: marsh
 glob: "*/*.las"
 tree_ids: {column: classification}
 flat_ground_percentile: 1
-# adaptive_crowns was developed on the first part.
+# Methods are developed on the first part.
 splits:
   development: [1_Easy/Patch_1, 1_Easy/Patch_6, 2_Median/Patch_16, 2_Median/Patch_20, 2_Median/Patch_9,
     3_Hard/Patch_18]

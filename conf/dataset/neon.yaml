@@ -7,7 +7,7 @@ glob: evaluation/LiDAR/*.laz
 crowns: {file: boxes_utm.csv}
 surveyed_area: {file: plots.csv}
 scoring: {matching: box_iou, box_iou_above: 0.4}
-# adaptive_crowns was developed on the first part.
+# Methods are developed on the first part.
 splits:
   development: [evaluation/LiDAR/OSBS_029, evaluation/LiDAR/TEAK_043, evaluation/LiDAR/TEAK_045,
     evaluation/LiDAR/TEAK_047, evaluation/LiDAR/TEAK_050, evaluation/LiDAR/TEAK_052,

@@ -1,3 +1,3 @@
-about: Simulated plots of ten types of forest, each under its own airborne scanner; quick, and needs no download
+about: Simulated plots of eleven types of forest, each under its own airborne scanner; quick, and needs no download
 tasks: [crowns]
 _target_: treebench.datasets.SimulatedForests

@@ -20,7 +20,7 @@ usage: treebench VERB [key=value ...]
 examples:
   treebench run experiment=demo
   treebench run -m task=leaf_wood dataset=phytograph method=lu2022,linearity data_root=DIR
-  treebench run -m suite=crowns method=adaptive_crowns,li2021 trials=20
+  treebench run -m suite=crowns method=learned_crowns,li2021 trials=20
   treebench predict task=leaf_wood input=tree.laz output=labelled
 
 `treebench VERB --help` lists a verb's keys.

@@ -46,7 +46,7 @@ def features_in(table: "pd.DataFrame", names: Sequence[str]) -> Floats:
     _require_columns(table, names)
     features: Floats = table[list(names)].apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float)
     if not np.isfinite(features).all():
-        name = names[np.isfinite(features).all(axis=0).argmin()]
+        name = names[int(np.isfinite(features).all(axis=0).argmin())]
         raise InputError(f"The column {name} needs a number in every row. Fill in or remove the others.")
     return features
 

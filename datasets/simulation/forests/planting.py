@@ -19,6 +19,7 @@ ForestType = Literal[
     "scrub",
     "mountain",
     "plantation",
+    "groves",
 ]
 FOREST_TYPES: tuple[ForestType, ...] = get_args(ForestType)
 
@@ -99,6 +100,11 @@ FORESTS: dict[ForestType, ForestRanges] = {
     "plantation": ForestRanges(
         habits={"spire": 2, "pine": 2, "slender": 2, "spreading": 1, "open_grown": 1}, height_m=(5, 30),
         height_spread=(0.03, 0.12), cover=(0.5, 1.5), grouping=0, lower_per_ha=20, slope_deg=15,
+    ),
+    "groves": ForestRanges(
+        habits={"bushy": 5, "shrub": 1, "open_grown": 1}, height_m=(3, 17),
+        height_spread=(0.1, 0.35), cover=(0.15, 0.8), grouping=0.9, lower_per_ha=15, slope_deg=10,
+        room=(0.45, 0.8),
     ),
 }  # fmt: skip
 
@@ -182,4 +188,4 @@ def _in_rows(count: int, side_m: float, rng: np.random.Generator) -> Floats:
     grid = (steps[:, None] * stretch + 1j * steps / stretch).ravel() * np.exp(1j * rng.uniform(0, np.pi))
     xy = spacing_m * (np.column_stack([grid.real, grid.imag]) + rng.normal(0, 0.07, (len(grid), 2)))
     kept = (np.abs(xy).max(axis=1) < side_m / 2) & (rng.random(len(xy)) > rng.uniform(0, 0.15))
-    return rng.permutation(xy[kept]) + side_m / 2
+    return np.asarray(rng.permutation(xy[kept]) + side_m / 2)

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-Habit = Literal["spire", "narrow_pine", "pine", "slender", "spreading", "open_grown", "shrub"]
+Habit = Literal["spire", "narrow_pine", "pine", "slender", "spreading", "open_grown", "shrub", "bushy"]
 Range = tuple[float, float]
 
 
@@ -70,10 +70,15 @@ HABITS: dict[Habit, HabitRanges] = {
         pointedness=(0.3, 0.65), lobe_share=(0.12, 0.4), inward=(0.2, 0.8),
         roughness=(0.07, 0.24), extinction_per_m=(0.3, 3.0),
     ),
+    "bushy": HabitRanges(
+        radius_at_20m=(3.0, 7.5), crown_share=(0.7, 1.0), widest=(0.45, 0.9), bulge=(1.6, 2.6),
+        pointedness=(0.35, 0.75), lobe_share=(0.18, 0.45), inward=(0.3, 0.9),
+        roughness=(0.08, 0.24), extinction_per_m=(0.25, 2.5),
+    ),
 }  # fmt: skip
 
 TRAITS = tuple(field.name for field in fields(HabitRanges))
-BROADLEAF: tuple[Habit, ...] = ("slender", "spreading", "open_grown", "shrub")
+BROADLEAF: tuple[Habit, ...] = ("slender", "spreading", "open_grown", "shrub", "bushy")
 
 _BY_RATIO = ("radius_at_20m", "extinction_per_m")
 # Bare twigs stop about this share of what leaves would.

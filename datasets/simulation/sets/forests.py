@@ -38,7 +38,7 @@ class SimulatedForests(SimulatedDataset):
         points_per_m2: Each plot draws its density between these two, evenly by ratio, and meets it roughly.
     """
 
-    count: PositiveInt = 20
+    count: PositiveInt = 22
     seed: NonNegativeInt = 0
     forests: Annotated[tuple[ForestType, ...], Field(min_length=1)] = FOREST_TYPES
     side_m: Annotated[float, Field(ge=10, le=150)] = 40.0

@@ -1,6 +1,6 @@
 """The method: its parameters and its steps."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
@@ -12,6 +12,7 @@ from ....datasets.types.screening.classes import usable_and_ground
 from ...geometry import voxel_thin
 from ...method import Method
 from ..canopy import Ground, canopy_points
+from ..summit_rows import with_summits
 from .climbing import climb
 from .scale import local_bandwidths_m
 from .spacing import local_spacings_m
@@ -61,7 +62,7 @@ class AdaptiveCrowns(Method):
             return canopy.trees(crown)
         crown[high], summits = self._crowns(canopy.points[high], cloud.xyz[usable_and_ground(cloud)[1]])
         crown[vegetation] = attach_loose_points(canopy.points[vegetation], crown[vegetation], self.device)
-        return _with_tops_at(canopy.trees(crown), cloud.xyz, canopy.indices[high[summits]])
+        return with_summits(canopy.trees(crown), cloud.xyz, canopy.indices[high[summits]])
 
     def _crowns(self, points: Floats, ground: Floats) -> tuple[Ints, Ints]:
         """The crown of each point, and the points that are the summits of crowns."""
@@ -78,11 +79,3 @@ class AdaptiveCrowns(Method):
         is_closed = bandwidths_m < _CLOSED_BANDWIDTH_M
         crown, summits = split_at_summits(spots, crown, summits, is_closed, self.device)
         return crown[spot], highest_points(points, spot)[summits]
-
-
-def _with_tops_at(trees: Trees, xyz: Floats, summits: Ints) -> Trees:
-    """A crown's highest point is often a stray branch at its rim, and its summit is nearer to its stem."""
-    assert trees.tree_id is not None
-    table = trees.table.set_index("tree_id")
-    table.loc[trees.tree_id[summits], ["x", "y", "z"]] = xyz[summits]
-    return replace(trees, table=table.reset_index())

@@ -10,36 +10,68 @@ FEATURES = (
     "level_spread", "exposure", "certainty", "in_tree", "log_vote_spread", "vote_height_spread",
     "log_radius_over_voted", "log_top_over_voted", "vote_off_centre", "reach", "largest_part_share",
     "largest_finest_part_share", "share_of_coarser", "share_of_second_coarser", "share_of_coarsest",
+    "radii_from_edge",
 )  # fmt: skip
 
 # Fewer points are no evidence of a tree.
 _FEWEST_POINTS = 3
 # Even a single point stands for this much crown.
 _POINT_RADIUS_M = 0.35
+_FAR_FROM_EDGE_RADII = 1.0
+_STRIP_M = 0.1
 
 
-def describe(proposals: Proposals) -> list[tuple[Ints, Floats]]:
-    """For each scale, the segments that are worth judging and their (n, FEATURES)."""
-    scales, described = proposals.scales, []
+def describe(proposals: Proposals, scan: Floats) -> list[tuple[Ints, Floats]]:
+    """For each scale, the segments that are worth judging and their (n, FEATURES). ``scan`` is every point."""
+    scales, edges = proposals.scales, _edges_of(scan)
+    described: list[tuple[Ints, Floats]] = []
     finer = largest_finest = proposals.seeds[:, 0]
     for level, scale in enumerate(scales):
         weights = scale.column("weight")
         largest, largest_finest = _largest(finer, scale), _largest(largest_finest, scale)
-        rows = holder = np.flatnonzero(scale.column("count") >= _FEWEST_POINTS)
+        rows: Ints = np.flatnonzero(scale.column("count") >= _FEWEST_POINTS)
+        holder = rows
         coarser = [weights[rows]]
         for above in scales[level + 1 :]:
             holder = above.segment_of_finer[holder]
             coarser.append(above.column("weight")[holder])
         shares = [weights[rows] / coarser[min(steps, len(coarser) - 1)] for steps in (1, 2, len(scales))]
+        judged = scale._replace(totals=scale.totals[rows])
         columns = [
-            *_own_features(scale._replace(totals=scale.totals[rows])),
+            *_own_features(judged),
             np.full(len(rows), REACHES[level]),
             *(part[rows] / weights[rows] for part in (largest, largest_finest)),
             *shares,
+            _radii_from_edge(places_of(judged.totals), edges),
         ]
         described.append((rows, np.stack(columns, axis=1, dtype=np.float32)))
         finer = weights
     return described
+
+
+def _edges_of(scan: Floats) -> Floats:
+    """(k, 3) the sides of the convex hull from above, as outward normals and offsets. A line has none."""
+    from scipy.spatial import ConvexHull, QhullError
+
+    strip, y = ((scan[:, 0] - scan[:, 0].min()) / _STRIP_M).astype(np.int64), scan[:, 1]
+    if strip.max() < len(scan):  # only the ends of each strip matter
+        low, high = np.full(strip.max() + 1, np.inf), np.full(strip.max() + 1, -np.inf)
+        np.minimum.at(low, strip, y)
+        np.maximum.at(high, strip, y)
+        scan = scan[(y == low[strip]) | (y == high[strip])]
+    try:
+        return np.asarray(ConvexHull(scan[:, :2]).equations)
+    except QhullError:
+        return np.empty((0, 3))
+
+
+def _radii_from_edge(places: Floats, edges: Floats) -> Floats:
+    """A sliver at the scan's edge is of a tree that stands beyond it."""
+    x, y, radii_m = np.ascontiguousarray(places[:, :3].T)
+    inside_m = _FAR_FROM_EDGE_RADII * radii_m
+    for normal_x, normal_y, offset_m in edges:
+        inside_m = np.minimum(inside_m, -offset_m - normal_x * x - normal_y * y)
+    return np.asarray(inside_m / radii_m)
 
 
 def _largest(finer_weights: Floats, scale: Scale) -> Floats:
@@ -55,7 +87,7 @@ def _own_features(scale: Scale) -> list[Floats]:
         return scale.column(name) / (weight if name.startswith("vote") else count)
 
     def spread(variance: Floats) -> Floats:
-        return np.sqrt(variance.clip(min=0))
+        return np.asarray(np.sqrt(variance.clip(min=0)))
 
     vote_x, vote_y, voted_radius_m, voted_log_height = places_of(scale.totals).T
     x, y, height_m = mean("x"), mean("y"), mean("height")

@@ -67,7 +67,7 @@ def adapted_judge(arrays: Mapping[str, Array], features: Floats, states: Ints) -
 
 
 def _activations(arrays: Mapping[str, Array], features: Floats) -> list[Floats]:
-    values = [(features - arrays["judge.mean"]) / arrays["judge.scale"]]
+    values: list[Floats] = [(features - arrays["judge.mean"]) / arrays["judge.scale"]]
     for layer in range(_LAYERS):
         sums = values[-1] @ arrays[f"judge.weights{layer}"] + arrays[f"judge.bias{layer}"]
         values.append(sums if layer == _LAYERS - 1 else np.maximum(sums, 0))

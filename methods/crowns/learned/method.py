@@ -48,7 +48,7 @@ class LearnedCrowns(ModelMethod):
     crown_scale: Annotated[float, Field(ge=0.4, le=2.5)] = 1.0
     min_probability: Annotated[float, Field(ge=0, lt=1)] = 0.25
     min_height_m: NonNegativeFloat = 2.0
-    turns: Annotated[int, Field(ge=1, le=8)] = 1
+    turns: Annotated[int, Field(ge=1, le=8)] = 2
     multi_scale: bool = True
     ground: Ground = "auto"
     steps: NonNegativeInt = 60

@@ -104,6 +104,6 @@ def for_prediction(network: CrownNetwork) -> CrownNetwork:
     """Folds each normalisation into its convolution, which saves a pass over the image."""
     network.eval()
     for block in [each for each in network.modules() if isinstance(each, Block)]:
-        block.convolution = nn.utils.fuse_conv_bn_eval(block.convolution, block.norm)  # type: ignore[type-var]
+        block.convolution = nn.utils.fuse_conv_bn_eval(block.convolution, block.norm)  # type: ignore[arg-type]
         block.norm = nn.Identity()
     return network

@@ -77,7 +77,7 @@ class ProposedPlot:
         """The plot must have vegetation."""
         votes = cast_votes(arrays, plot.points, len(plot.rows), crown_scale, turns, device)
         proposals = propose(plot.vegetation, votes)
-        return cls(plot, votes, proposals, describe(proposals))
+        return cls(plot, votes, proposals, describe(proposals, plot.points))
 
     @property
     def features(self) -> Floats:

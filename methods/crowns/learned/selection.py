@@ -7,15 +7,21 @@ import numpy as np
 from ....datasets.arrays import Floats, Ints
 from .kernels import follow_leaders
 from .plot import ProposedPlot
-from .proposals import Proposals, places_of
+from .proposals import Proposals, Scale, places_of
 
+# At a new site, several pieces of a crown may each seem half likely. A power keeps their sum under the whole's.
+_SURENESS_POWER = 3
+# A clump under the canopy is more often a branch or a bush than a tree, unless it is this tall.
+_EXPOSED_SHARE, _TALL_M = 0.4, 14.0
 # Points that no chosen segment holds join a tree whose vote is within so many crown radii of theirs.
 _LEFTOVER_REACH = 1.0
+# The skirts of a low tree look like undergrowth, so a point leaves its crown only if it surely is that.
+_LEAST_IN_TREE = 0.05
 # A summit is the point that is highest after sinking by this much for each square metre from the crown's centre.
 _SUMMIT_SINKING_PER_M = 1.0
 
 
-class Crowns(NamedTuple):
+class ChosenCrowns(NamedTuple):
     """The crown of each point or -1, and for each crown its (x, y) centre and the probability that it is a tree."""
 
     of_point: Ints
@@ -25,21 +31,32 @@ class Crowns(NamedTuple):
 
 def chosen_crowns(
     proposed: ProposedPlot, probabilities: list[Floats], min_probability: float, min_height_m: float
-) -> Crowns:
-    """The set with the most trees to be expected, where each costs ``min_probability``."""
+) -> ChosenCrowns:
+    """The surest set of trees among the segments that reach ``min_probability``."""
     proposals = proposed.proposals
     gains = [
-        np.where((scale.column("top") >= min_height_m) & np.isfinite(likely), likely - min_probability, -1)
+        np.where(
+            (scale.column("top") >= min_height_m) & np.isfinite(likely),
+            (likely * _prominence(scale)) ** _SURENESS_POWER - min_probability**_SURENESS_POWER,
+            -1,
+        )
         for scale, likely in zip(proposals.scales, probabilities, strict=True)
     ]
     levels, segments = choose(proposals, gains)
     of_seed, places = trees_of_seeds(proposals, levels, segments, _LEFTOVER_REACH)
-    of_point = np.where(proposed.votes.in_tree >= 0.5, of_seed[proposals.seed_of_point], -1)
+    of_point = np.where(proposed.votes.in_tree >= _LEAST_IN_TREE, of_seed[proposals.seed_of_point], -1)
     starts = np.cumsum([0, *map(len, probabilities)])
-    return Crowns(of_point, places[:, :2], np.concatenate(probabilities)[starts[levels] + segments])
+    return ChosenCrowns(of_point, places[:, :2], np.concatenate(probabilities)[starts[levels] + segments])
 
 
-def summits_of(points: Floats, crowns: Crowns) -> tuple[Ints, Ints]:
+def _prominence(scale: Scale) -> Floats:
+    """1 for a tree that is in the open or tall, and less for a low one under the canopy."""
+    exposure = scale.column("exposure") / scale.column("count")
+    prominence = np.maximum(exposure / _EXPOSED_SHARE, (scale.column("top") / _TALL_M) ** 2)
+    return np.asarray(prominence.clip(max=1))
+
+
+def summits_of(points: Floats, crowns: ChosenCrowns) -> tuple[Ints, Ints]:
     """The crowns that have points, and the summit of each."""
     rows = np.flatnonzero(crowns.of_point >= 0)
     crown = crowns.of_point[rows]

@@ -111,7 +111,7 @@ class Li2021(_OnSupervoxels, ModelMethod):
     seed: NonNegativeInt = 0
 
     _model_kind = "li2021"
-    _model_features = FEATURES
+    _model_features: ClassVar[tuple[str, ...]] = FEATURES
     _shipped_in = __package__
     segment_features: ClassVar[tuple[str, ...]] = FEATURES
     segment_states: ClassVar[tuple[str, ...]] = STATES

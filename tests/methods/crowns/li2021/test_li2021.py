@@ -6,7 +6,7 @@ import pytest
 
 from treebench.datasets import ConfigError, InputError, PointCloud, Sample
 from treebench.datasets.types.tree_tables import trees_from_points
-from treebench.methods.crowns import Li2021, MeanShift
+from treebench.methods.crowns import Li2021, Li2021Context, MeanShift
 from treebench.methods.crowns.li2021.labelling import states_by_points
 from treebench.methods.crowns.li2021.refining import merge_score
 from treebench.methods.crowns.li2021.stand import Segment
@@ -35,7 +35,7 @@ def judging_by_area(smallest_m2, largest_m2, **parameters):
     return Li2021(**parameters).fit_segments(table)
 
 
-@pytest.mark.parametrize("method", [MeanShift(), Li2021(), Li2021(device="torch:cpu")])
+@pytest.mark.parametrize("method", [MeanShift(), Li2021(), Li2021Context(), Li2021(device="torch:cpu")])
 def test_free_standing_trees_are_found_whole(method):
     sample = orchard([(0, 0), (9, 0), (18, 3)])
     np.testing.assert_array_equal(method.predict(sample.cloud).tree_id, sample.reference.tree_id)
@@ -73,7 +73,7 @@ def test_over_255_trees_keep_distinct_ids():
     assert len(np.unique(trees.tree_id)) == len(trees.table) == 272
 
 
-@pytest.mark.parametrize("method", [MeanShift(), Li2021()])
+@pytest.mark.parametrize("method", [MeanShift(), Li2021(), Li2021Context()])
 @pytest.mark.parametrize(("count", "z"), [(0, 0), (50, 0), (1, 5), (50, 5)])
 def test_bare_ground_and_piles_of_points_give_no_tree(method, count, z):
     """A pile counts as one point, which the noise filter drops."""
@@ -99,23 +99,49 @@ def test_the_overlap_rule(rows, state):
     assert states_by_points([segment], tree_id) == [state]
 
 
+def test_a_piece_joins_only_within_the_merge_reach():
+    method = judging_by_area(18, 40, bandwidth_m=1.5, merge_reach_m=3)
+    assert len(method.predict(orchard([(0, 0), (4, 0)]).cloud).table) == 2
+
+
+@pytest.mark.parametrize(("rule", "state"), [("scorer", "correct"), ("holding", "under")])
+def test_a_crown_that_hides_a_small_tree_is_correct_only_to_the_scorer(rule, state):
+    sample = orchard([(0, 0)])
+    xyz = sample.cloud.xyz
+    reference = trees_from_points(xyz, xyz[:, 2], 1 + (xyz[:, 0] > 1.5))
+    table = Li2021(label_rule=rule).harvest_segments(replace(sample, reference=reference))
+    assert set(table["state"]) == {state}
+
+
+def test_the_surroundings_tell_a_pair_of_crowns_from_one():
+    table = Li2021Context(bandwidth_m=5, bandwidth_step_m=3.5).harvest_segments(orchard([(0, 0), (4, 0)]))
+    pair, single = (table[table["bandwidth_m"] == bandwidth_m].iloc[0] for bandwidth_m in (5, 1.5))
+    assert len(Li2021Context.segment_features) == 25
+    assert (pair["fine_peaks"], single["fine_peaks"], pair["rim_contact"]) == (2, 1, 0)
+    assert 0.05 < single["rim_contact"] < 0.4
+    assert pair["top_height_m"] == pytest.approx(10, abs=0.2)
+
+
+@pytest.mark.parametrize("rule", ["scorer", "holding"])
 @pytest.mark.parametrize("dropped", [(), ("tree_id",), ("tree_id", "outlines")])
-def test_every_kind_of_reference_labels_the_harvest(dropped):
+def test_every_kind_of_reference_labels_the_harvest(dropped, rule):
     sample = orchard([(0, 0), (4, 0), (30, 0)])
     surveyed = np.array([[-9, -9], [20, -9], [20, 9], [-9, 9]], float)
     reference = replace(sample.reference, surveyed_area=surveyed, **dict.fromkeys(dropped))
-    method = Li2021(bandwidth_m=5, bandwidth_step_m=3.5)
+    method = Li2021(bandwidth_m=5, bandwidth_step_m=3.5, label_rule=rule)
     table = method.harvest_segments(replace(sample, reference=reference))
     assert list(table) == [*Li2021.segment_features, "bandwidth_m", "group", "state"]
     states = table.groupby("bandwidth_m")["state"].apply(sorted).to_dict()
-    assert states == {5: ["", "under"], 1.5: ["", "correct", "correct"]}
+    # The scorer lets the pair match one of its trees, unless it compares their points.
+    pair = "correct" if rule == "scorer" and dropped else "under"
+    assert states == {5: ["", pair], 1.5: ["", "correct", "correct"]}
 
 
 def test_fitting_is_repeatable_and_remembers_its_plots():
     method, samples = Li2021(bandwidth_m=5, bandwidth_step_m=3.5), [orchard([(0, 0), (4, 0)])]
     assert method.fit(samples).model.digest == method.fit(samples).model.digest
     assert method.fit(samples).training_groups == ("plot",)
-    assert len(method.training_groups) == 36
+    assert len(method.training_groups) > 100
 
 
 def test_bad_input_is_explained():
@@ -131,4 +157,4 @@ def test_bad_input_is_explained():
     with pytest.raises(ConfigError, match="vertical_step_m"):
         Li2021(vertical_step_m=9)
     with pytest.raises(ConfigError, match="treebench train"):
-        Li2021(model=replace(Li2021()._forest(), kind="other"))
+        Li2021(model=replace(Li2021()._fitted_model(), kind="other"))
