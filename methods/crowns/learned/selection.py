@@ -12,7 +12,9 @@ from .proposals import Proposals, Scale, places_of
 # At a new site, several pieces of a crown may each seem half likely. A power keeps their sum under the whole's.
 _SURENESS_POWER = 3
 # A clump under the canopy is more often a branch or a bush than a tree, unless it is this tall.
-_EXPOSED_SHARE, _TALL_M = 0.4, 14.0
+_EXPOSED_SHARE, _TALL_M = 0.6, 14.0
+# With fewer points, the hollow between crowns passes for a small tree.
+_AMPLE_POINTS = 40
 # Points that no chosen segment holds join a tree whose vote is within so many crown radii of theirs.
 _LEFTOVER_REACH = 1.0
 # The skirts of a low tree look like undergrowth, so a point leaves its crown only if it surely is that.
@@ -50,10 +52,12 @@ def chosen_crowns(
 
 
 def _prominence(scale: Scale) -> Floats:
-    """1 for a tree that is in the open or tall, and less for a low one under the canopy."""
-    exposure = scale.column("exposure") / scale.column("count")
-    prominence = np.maximum(exposure / _EXPOSED_SHARE, (scale.column("top") / _TALL_M) ** 2)
-    return np.asarray(prominence.clip(max=1))
+    """1 for a plain tree. Less for a low one under the canopy, and for a few points that fill little of a crown."""
+    count = scale.column("count")
+    visible = np.maximum(scale.column("exposure") / count / _EXPOSED_SHARE, scale.column("top") / _TALL_M)
+    expected_count = scale.column("density") / count * np.pi * places_of(scale.totals)[:, 2] ** 2
+    evident = count / np.minimum(expected_count, _AMPLE_POINTS)
+    return np.asarray((visible.clip(max=1) * evident.clip(max=1)) ** 2)
 
 
 def summits_of(points: Floats, crowns: ChosenCrowns) -> tuple[Ints, Ints]:
