@@ -76,8 +76,8 @@ def print_training(training: "Training") -> None:
             number(summary[f"crowns.{name}.f1"], ".3f") for name in ("trained", "before", "single_scale")
         )
         print(
-            f"F of the crowns on held-out plots: {trained} with this training, {before} with the model that the "
-            f"method came with, {single} at a single scale."
+            f"F of the crowns on held-out plots: {trained} with this training, {before} with the shipped "
+            f"model, {single} at a single scale."
         )
     print(
         as_typed("model", training.model_path),

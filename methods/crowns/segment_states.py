@@ -23,7 +23,7 @@ def segment_states(reference: Trees, rows: Ints, xy: Floats, segment: Ints, tops
         rows: Where the segmented points are in the reference's cloud.
         xy: Their positions.
         segment: For each, a number from 0.
-        tops: (segments, 2) where each segment would place its tree.
+        tops: (segments, 2) where each segment would place its tree; NaN for one that cannot be a tree.
     """
     if reference.tree_id is not None:
         states = _by_points(reference.tree_id, rows, segment, len(tops))
@@ -117,11 +117,12 @@ def _by_stems(stems: Floats, xy: Floats, segment: Ints, tops: Floats) -> Ints:
     """Tops and stems are paired, nearest first. A segment with no partner is `under` if it covers two stems."""
     from scipy.spatial import KDTree
 
-    near = KDTree(stems).sparse_distance_matrix(KDTree(tops), _STEM_DISTANCE_M, output_type="ndarray")
+    placed = np.flatnonzero(np.isfinite(tops[:, 0]))
+    near = KDTree(stems).sparse_distance_matrix(KDTree(tops[placed]), _STEM_DISTANCE_M, output_type="ndarray")
     matched, taken = np.zeros(len(tops), bool), np.zeros(len(stems), bool)
     for stem, top, _ in np.sort(near, order="v").tolist():
-        if not (taken[stem] or matched[top]):
-            taken[stem] = matched[top] = True
+        if not (taken[stem] or matched[placed[top]]):
+            taken[stem] = matched[placed[top]] = True
     distances_m, nearest = KDTree(xy).query(stems)
     covered = np.bincount(segment[nearest[distances_m < _STEM_DISTANCE_M]], minlength=len(tops))
     return np.select([matched, covered > 1], [CORRECT, UNDER], OVER)

@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 from sklearn import metrics
 
-from treebench.datasets import ConfigError, InputError, SimulatedSkeletons
-from treebench.harness import Tracking, load_model, load_run, train
+from treebench.datasets import ConfigError, InputError, SimulatedForests, SimulatedSkeletons
+from treebench.harness import Tracking, load_model, load_run, run, train
+from treebench.harness.cli.tables import print_training
 from treebench.harness.commands.train.choosing import build_learner
 from treebench.harness.commands.train.segment_classifier import class_scores
 from treebench.methods.crowns import Li2021
@@ -73,6 +74,31 @@ def test_without_a_method_one_that_learns_is_picked_or_named(tmp_path):
         build_learner("watershed", "crowns", seed=0, device="auto")
     with pytest.raises(ConfigError, match="treebench tune"):
         train(dataset=SimulatedSkeletons(count=1), output=tmp_path, tracking=OFF)
+
+
+@pytest.mark.parametrize("method", [{"name": "learned_crowns", "steps": 2}, "li2021"])
+def test_training_on_plots_ends_with_the_crowns_of_held_out_ones(method, tmp_path, capsys):
+    plots = SimulatedForests(count=2, forests=("conifer",), side_m=25, points_per_m2=(6, 6))
+    training = train(dataset=plots, method=method, output=tmp_path, tracking=OFF)
+    trained, shipped = (
+        run(
+            dataset=plots,
+            method=method,
+            fit=fit,
+            baselines=False,
+            pictures=0,
+            executor="serial",
+            output=tmp_path,
+            tracking=OFF,
+        )[0]
+        for fit in (True, False)
+    )
+    assert training.summary["crowns.trained.f1"] == pytest.approx(trained.summary["pooled_f1"])
+    assert training.summary["crowns.before.f1"] == pytest.approx(shipped.summary["pooled_f1"])
+    print_training(training)
+    assert re.search(
+        r"\d+ over, \d+ correct, \d+ under.*at a single scale", capsys.readouterr().out, re.DOTALL
+    )
 
 
 def test_a_list_of_samples_trains_the_same_model_as_its_dataset(toy_trees, tmp_path):

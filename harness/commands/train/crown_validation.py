@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 
 from ....datasets import Dataset, Sample, TreebenchError
 from ....methods import SegmentClassifier
+from ....methods.model_method import ModelMethod
 from ...console import reason, warn, with_progress
 from ...core.applying import timed_result
 from ...execution.sets.selection import ScoredSet, SetSelection
@@ -34,6 +36,8 @@ def validate_crowns(
         return {}, []
     counts: dict[tuple[str, int], Counter[str]] = defaultdict(Counter)
     tables = []
+    # A model that was given may have seen the held-out plots.
+    shipped = replace(method, model=None) if isinstance(method, ModelMethod) else method
     splits = selection.splits(selection.everything, folds, seed)
     for split in with_progress(splits, len(splits), "crowns of held-out plots"):
         try:
@@ -43,7 +47,7 @@ def validate_crowns(
                 f"The crowns cannot be validated: without {', '.join(split.held_out)}, training fails. {error}"
             )
             return {}, []
-        rivals = {TRAINED: trained, BEFORE: method, SINGLE_SCALE: method.single_scale()}
+        rivals = {TRAINED: trained, BEFORE: shipped, SINGLE_SCALE: method.single_scale()}
         for position, indices in selection.by_set(split.test).items():
             scored = selection.sets[position]
             for index in indices:

@@ -31,7 +31,7 @@ from ...execution.provenance import sample_digests, versions
 from ...execution.sets.loading import select_sets
 from ...execution.sets.selection import SetSelection
 from ...execution.settings import build_cache
-from ...results.exposure import KEY
+from ...results.exposure import KEY, Exposure
 from ...results.run_folder import new_folder
 from ...results.tracking import logged_model
 from ...results.tracking.tracker import Tracker
@@ -168,8 +168,10 @@ def train(
             )
         summary |= by_site
         save_held_out(held_out, writable_folder(folder))
-        if selection:
-            model = replace(model, details={**model.details, KEY: selection.groups_of_set})
+        # What the parameters were tuned on has shaped the model too.
+        learned_on = [each.as_developed_on for each in selection.sets] if selection else []
+        if declared := Exposure.of(named.config.get(KEY), *learned_on).declaration:
+            model = replace(model, details={**model.details, KEY: declared})
         _save(model, writable_folder(folder), config, {**facts, "summary": summary, "failures": failures})
         checkpoint.unlink(missing_ok=True)
         tags = {
@@ -212,7 +214,11 @@ def _train_on_segments(
     failures: dict[str, str] = {}
     if selection:
         harvested, failures = harvest(learner, selection.joined.dataset, blinding)
-        tables = [*tables, harvested]
+        # A suite puts the set's name before each group, and a table from one set's training does not.
+        in_suite = {
+            group.partition("/")[2]: group for group in selection.joined.dataset.groups if selection.is_suite
+        }
+        tables = [*(each.assign(group=each["group"].replace(in_suite)) for each in tables), harvested]
     table = pd.concat(tables)
     trained, summary = train_classifier(learner, table, folds, seed, folder)
     if selection:

@@ -4,6 +4,7 @@ import numpy as np
 
 from ....datasets.arrays import Floats, Ints
 from .proposals import REACHES, Proposals, Scale, places_of
+from .rasters import POINT_RADIUS_M
 
 FEATURES = (
     "log_points", "log_points_per_m2", "log_filling", "log_radius_m", "log_top_m", "elongation", "mean_level",
@@ -15,8 +16,6 @@ FEATURES = (
 
 # Fewer points are no evidence of a tree.
 _FEWEST_POINTS = 3
-# Even a single point stands for this much crown.
-_POINT_RADIUS_M = 0.35
 _FAR_FROM_EDGE_RADII = 1.0
 _STRIP_M = 0.1
 
@@ -92,7 +91,7 @@ def _own_features(scale: Scale) -> list[Floats]:
     vote_x, vote_y, voted_radius_m, voted_log_height = places_of(scale.totals).T
     x, y, height_m = mean("x"), mean("y"), mean("height")
     xx, yy, xy = mean("xx") - x**2, mean("yy") - y**2, mean("xy") - x * y
-    radius_m = spread(2 * (xx + yy) + _POINT_RADIUS_M**2)
+    radius_m = spread(2 * (xx + yy) + POINT_RADIUS_M**2)
     return [
         np.log(count.clip(max=5000)),
         np.log(mean("density").clip(max=200)),

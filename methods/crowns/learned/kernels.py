@@ -7,6 +7,8 @@ from ...geometry.cpu.kernels import kernel, step
 
 # A tree of half the height counts as about one crown radius away, so that one can stand under another.
 _RADII_PER_LOG_HEIGHT = 1.5
+# A pair's radius is their geometric mean, but at most this much of the follower's, which bounds the search.
+_MOST_OWN_RADII = 1.4
 _BUCKET_M = 2.0
 
 
@@ -31,8 +33,7 @@ def follow_leaders(places: Floats, order: Ints, leaders: int, reach: float) -> I
         own = order[turn]
         x, y, radius_m = places[own, 0], places[own, 1], places[own, 2]
         nearest = reach**2
-        # The pair's radius is their geometric mean, but at most this much of one's own.
-        widest_m = 1.4 * radius_m
+        widest_m = _MOST_OWN_RADII * radius_m
         far_m = reach * widest_m
         if turn >= leaders:
             for row in range(int((x - far_m) // _BUCKET_M), int((x + far_m) // _BUCKET_M) + 1):

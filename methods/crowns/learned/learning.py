@@ -9,8 +9,18 @@ from torch.nn import functional
 
 from ....datasets.arrays import Array, Floats
 from ...geometry.torch_backend.running import one_thread, torch_device
-from .crops import Crops, LabelledPlot, random_crops
-from .network import CLOSE, IN_TREE, LOG_RADIUS, LOG_RISE, OFFSET, RISE_BASE_M, CrownNetwork, stored_network
+from .crops import Crops, LabelledPlot, pieces_with_trees, random_crops
+from .network import (
+    CLOSE,
+    IN_TREE,
+    LOG_RADIUS,
+    LOG_RADIUS_BOUNDS,
+    LOG_RISE,
+    OFFSET,
+    RISE_BASE_M,
+    CrownNetwork,
+    stored_network,
+)
 
 _CROPS_PER_STEP = 6
 _ADAPTING_RATE, _ADAPTING_VARIETY = 0.006, 0.4
@@ -33,9 +43,13 @@ def adapted_network(
     """The weights after a few gentle steps. The normalisations stay, since a few plots would upset them."""
     network = stored_network(arrays).to(torch_device(device)).eval()
     shrinking = np.array([crown_scale, crown_scale, 1, 1], np.float32)
-    plots = [plot._replace(points=plot.points / shrinking) for plot in plots]
+    plots = [
+        piece for plot in plots for piece in pieces_with_trees(plot._replace(points=plot.points / shrinking))
+    ]
+    if not plots:
+        return {}
     # A plot of many trees has more to teach, but not in proportion.
-    chances = np.sqrt([max(plot.tree.max(), 1) for plot in plots])
+    chances = np.sqrt([len(np.unique(plot.tree)) for plot in plots])
     with one_thread():
         for _ in train_network(
             network, plots, chances, steps=steps, rate=_ADAPTING_RATE, variety=_ADAPTING_VARIETY, seed=seed
@@ -96,7 +110,9 @@ def _loss(network: CrownNetwork, crops: Crops, device: torch.device) -> Tensor:
     )
     said = network.outputs(network(images), cells, features)
     in_tree = (tree > 0).float()
-    errors_m = said[:, OFFSET] * said[:, LOG_RADIUS, None].detach().clamp(-2, 3).exp() - offsets_m
+    errors_m = (
+        said[:, OFFSET] * said[:, LOG_RADIUS, None].detach().clamp(*LOG_RADIUS_BOUNDS).exp() - offsets_m
+    )
     errors = (errors_m.square().sum(dim=1) + 1e-3).sqrt() / (_CLOSE_RADII * radii_m + _CLOSE_M)
     log_rise = torch.log((tops_m + RISE_BASE_M) / (heights_m + RISE_BASE_M))
     of_trees = (

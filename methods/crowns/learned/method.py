@@ -1,14 +1,14 @@
 """The method: its parameters and its steps."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, NonNegativeInt
 
-from ....datasets import InputError, PointCloud, Sample, TreebenchWarning, Trees
+from ....datasets import InputError, PointCloud, Sample, TreebenchWarning, Trees, UnsuitableCloudError
 from ....datasets.arrays import Array, Floats
 from ...geometry.ground.density import covered_points_per_m2
 from ...model_method import ModelMethod
@@ -25,7 +25,7 @@ from .selection import chosen_crowns, summits_of
 if TYPE_CHECKING:
     import pandas as pd
 
-# Under this, the F of thinned real and simulated plots falls away: docs/learned_crowns.md has the figures.
+# Under this, a crown 4 m wide has fewer than 25 points.
 _SPARSE_POINTS_PER_M2 = 2.0
 _ONE_SCALE = 4
 
@@ -35,18 +35,22 @@ class LearnedCrowns(ModelMethod):
     """Points vote for the centre of their crown, votes gather at many scales, and a classifier picks the trees.
 
     Attributes:
-        crown_scale: Raise it if crowns are split, and lower it if they are merged.
+        crown_scale: Raise it if crowns are split, and lower it if they are merged. None is that of the model's
+            training, and 1 for the shipped model.
         min_probability: A segment becomes a tree only if it is this likely to be one. Raise it for fewer and
             surer trees.
-        min_height_m: No tree is lower.
+        doubt_hidden: Low trees under the canopy then need more evidence, and those under 7 m are not listed.
+            Turn it off to find the understorey.
+        min_height_m: A lower segment is no tree.
         turns: The scan is shown to the network turned and mirrored in so many ways. More are slower and steadier.
         multi_scale: False offers the classifier one scale only, to show what the others are worth.
         ground: "class" uses the file's ground class, "cloth" finds the ground, "auto" prefers the class.
         steps: Of training the network, in ``fit``. With 0 only the classifier learns.
     """
 
-    crown_scale: Annotated[float, Field(ge=0.4, le=2.5)] = 1.0
+    crown_scale: Annotated[float, Field(ge=0.4, le=2.5)] | None = None
     min_probability: Annotated[float, Field(ge=0, lt=1)] = 0.25
+    doubt_hidden: bool = True
     min_height_m: NonNegativeFloat = 2.0
     turns: Annotated[int, Field(ge=1, le=8)] = 2
     multi_scale: bool = True
@@ -69,7 +73,11 @@ class LearnedCrowns(ModelMethod):
         _warn_if_sparse(plot)
         proposed = self._proposed(plot)
         crowns = chosen_crowns(
-            proposed, self._probabilities(proposed), self.min_probability, self.min_height_m
+            proposed,
+            self._probabilities(proposed),
+            self.min_probability,
+            self.min_height_m,
+            self.doubt_hidden,
         )
         numbers, summits = summits_of(plot.vegetation, crowns)
         trees = canopy.trees(crowns.of_point)
@@ -84,21 +92,19 @@ class LearnedCrowns(ModelMethod):
         """
         from .learning import adapted_network
 
-        plots = [
-            (PlotPoints.of(self._canopy(each.cloud)), reference_trees(each), each.group) for each in samples
-        ]
-        plots = [each for each in plots if len(each[0].rows) and len(each[1].table)]
+        plots = [*self._plots_to_learn_from(samples)]
         if not plots:
             raise InputError("LearnedCrowns needs a plot with vegetation and reference trees to learn from.")
         shipped = replace(self, model=None)._fitted_model()
-        arrays = dict(shipped.arrays)
+        crown_scale = self.crown_scale or 1.0
+        arrays = {**shipped.arrays, "crown_scale": np.array(crown_scale)}
         labelled = [each for plot, reference, _ in plots if (each := plot.labelled(reference))]
         if labelled and self.steps:
-            arrays |= adapted_network(arrays, labelled, self.crown_scale, self.steps, self.seed, self.device)
+            arrays |= adapted_network(arrays, labelled, crown_scale, self.steps, self.seed, self.device)
 
         features, states = [], []
         for plot, reference, _ in plots:
-            proposed = ProposedPlot.of(plot, arrays, self.crown_scale, self.turns, self.device)
+            proposed = ProposedPlot.of(plot, arrays, crown_scale, self.turns, self.device)
             true = proposed.true_states(reference)
             features.append(proposed.features[true != UNKNOWN])
             states.append(true[true != UNKNOWN])
@@ -133,11 +139,26 @@ class LearnedCrowns(ModelMethod):
         """The shipped model with one scale to choose from."""
         return replace(self, model=None, multi_scale=False)
 
+    def _plots_to_learn_from(self, samples: Sequence[Sample]) -> Iterator[tuple[PlotPoints, Trees, str]]:
+        for sample in samples:
+            reference = reference_trees(sample)
+            try:
+                plot = PlotPoints.of(self._canopy(sample.cloud))
+            except UnsuitableCloudError as error:
+                warnings.warn(
+                    f"'{sample.name}' is left out of training: {error}", TreebenchWarning, stacklevel=2
+                )
+                continue
+            if len(plot.rows) and len(reference.table):
+                yield plot, reference, sample.group
+
     def _canopy(self, cloud: PointCloud) -> Canopy:
         return canopy_points(cloud, ground=self.ground, min_height_m=GROUND_M, device=self.device)
 
     def _proposed(self, plot: PlotPoints) -> ProposedPlot:
-        return ProposedPlot.of(plot, self._fitted_model().arrays, self.crown_scale, self.turns, self.device)
+        arrays = self._fitted_model().arrays
+        crown_scale = self.crown_scale or float(arrays.get("crown_scale", 1.0))
+        return ProposedPlot.of(plot, arrays, crown_scale, self.turns, self.device)
 
     def _probabilities(self, proposed: ProposedPlot) -> list[Floats]:
         """For each scale, how likely each of its segments is to be a tree. NaN for those that are not judged."""

@@ -23,6 +23,8 @@ STRIDE = 2 ** (len(_WIDTHS) - 1)
 OFFSET, LOG_RADIUS, LOG_RISE, CLOSE, IN_TREE = slice(0, 2), 2, 3, 4, 5
 # Added to both heights of that ratio, which would otherwise have no bound near the ground.
 RISE_BASE_M = 2.0
+# No crown has a radius beyond these, about 0.1 to 20 m.
+LOG_RADIUS_BOUNDS = (-2, 3)
 
 _PREFIX = "network."
 
@@ -91,13 +93,16 @@ def new_network(seed: int) -> CrownNetwork:
 
 
 def stored_network(arrays: Mapping[str, Array]) -> CrownNetwork:
-    network = new_network(seed=0)
+    with torch.device("meta"):  # which draws no random numbers
+        network = CrownNetwork()
     weights = {name.removeprefix(_PREFIX): each for name, each in arrays.items() if name.startswith(_PREFIX)}
     try:
-        network.load_state_dict({name: torch.tensor(np.asarray(each)) for name, each in weights.items()})
+        network.load_state_dict(
+            {name: torch.tensor(np.asarray(each)) for name, each in weights.items()}, assign=True
+        )
     except (RuntimeError, TypeError) as error:
         raise InputError(f"The model's weights do not fit the network ({error}). Train it again.") from error
-    return network
+    return network.to(memory_format=torch.channels_last)  # type: ignore[call-overload,no-any-return]
 
 
 def for_prediction(network: CrownNetwork) -> CrownNetwork:

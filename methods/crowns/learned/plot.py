@@ -10,6 +10,7 @@ from ....datasets import Trees
 from ....datasets.arrays import Array, Floats, Ints
 from ....datasets.types.results import UNLABELLED
 from ....datasets.types.trees import NO_TREE
+from ...geometry.ordering import distinct_points
 from ..canopy import Canopy
 from ..segment_states import NO_CROWN, OVER, is_surveyed, segment_states, trees_in_outlines
 from .crops import LabelledPlot
@@ -32,10 +33,11 @@ class PlotPoints:
     def of(cls, canopy: Canopy) -> Self:
         is_low = ~canopy.is_noise
         is_low[canopy.indices] = is_low[canopy.repeats[0]] = False
-        points = np.zeros((len(canopy.indices) + is_low.sum(), 4))
-        points[:, :3] = canopy.cloud.xyz.take(np.r_[canopy.indices, np.flatnonzero(is_low)], axis=0)
-        points[: len(canopy.indices), 3] = canopy.points[:, 2]
-        return cls(points, canopy.indices)
+        xyz = canopy.cloud.xyz
+        # Low points only show where the ground is, so each is put on it.
+        low = distinct_points(np.column_stack([xyz[is_low, :2], (xyz[:, 2] - canopy.heights_m)[is_low]]))
+        vegetation = np.column_stack([xyz.take(canopy.indices, axis=0), canopy.points[:, 2]])
+        return cls(np.concatenate([vegetation, np.column_stack([low, np.zeros(len(low))])]), canopy.indices)
 
     @property
     def vegetation(self) -> Floats:
@@ -89,7 +91,8 @@ class ProposedPlot:
         for scale, segment, (judged, _) in zip(
             self.proposals.scales, self.proposals.segment_of_seed(), self.described, strict=True
         ):
-            of_point, centres = segment[self.proposals.seed_of_point], places_of(scale.totals)[:, :2]
+            of_point, centres = segment[self.proposals.seed_of_point], np.full((len(scale.totals), 2), np.nan)
+            centres[judged] = places_of(scale.totals[judged])[:, :2]
             states.append(segment_states(reference, self.plot.rows, xy, of_point, centres)[judged])
         every = np.concatenate(states)
         return np.where(every == NO_CROWN, OVER, every)

@@ -9,6 +9,8 @@ from ....datasets.arrays import Bools, Floats, Ints
 CELL_M = 0.5
 # Lower points cannot be told from the ground.
 GROUND_M = 0.25
+# Even a single point stands for this much crown.
+POINT_RADIUS_M = 0.35
 
 # The lower bounds of the layers, as shares of the height of the canopy nearby. They show what lies under a peak.
 _LAYER_FLOORS = (0.2, 0.45, 0.68, 0.83, 0.93)

@@ -32,14 +32,18 @@ class ChosenCrowns(NamedTuple):
 
 
 def chosen_crowns(
-    proposed: ProposedPlot, probabilities: list[Floats], min_probability: float, min_height_m: float
+    proposed: ProposedPlot,
+    probabilities: list[Floats],
+    min_probability: float,
+    min_height_m: float,
+    doubt_hidden: bool,
 ) -> ChosenCrowns:
     """The surest set of trees among the segments that reach ``min_probability``."""
     proposals = proposed.proposals
     gains = [
         np.where(
             (scale.column("top") >= min_height_m) & np.isfinite(likely),
-            (likely * _prominence(scale)) ** _SURENESS_POWER - min_probability**_SURENESS_POWER,
+            (likely * _prominence(scale, doubt_hidden)) ** _SURENESS_POWER - min_probability**_SURENESS_POWER,
             -1,
         )
         for scale, likely in zip(proposals.scales, probabilities, strict=True)
@@ -51,13 +55,13 @@ def chosen_crowns(
     return ChosenCrowns(of_point, places[:, :2], np.concatenate(probabilities)[starts[levels] + segments])
 
 
-def _prominence(scale: Scale) -> Floats:
+def _prominence(scale: Scale, doubt_hidden: bool) -> Floats:
     """1 for a plain tree. Less for a low one under the canopy, and for a few points that fill little of a crown."""
     count = scale.column("count")
     visible = np.maximum(scale.column("exposure") / count / _EXPOSED_SHARE, scale.column("top") / _TALL_M)
     expected_count = scale.column("density") / count * np.pi * places_of(scale.totals)[:, 2] ** 2
     evident = count / np.minimum(expected_count, _AMPLE_POINTS)
-    return np.asarray((visible.clip(max=1) * evident.clip(max=1)) ** 2)
+    return np.asarray(((visible.clip(max=1) if doubt_hidden else 1) * evident.clip(max=1)) ** 2)
 
 
 def summits_of(points: Floats, crowns: ChosenCrowns) -> tuple[Ints, Ints]:

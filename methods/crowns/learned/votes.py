@@ -8,7 +8,7 @@ import numpy as np
 from ....datasets.arrays import Array, Floats, Ints
 from ...geometry.cpu.kernels import in_threads
 from ...geometry.ground.cells import members_of
-from .rasters import CELL_M, cells_of, point_features, view_of
+from .rasters import CELL_M, POINT_RADIUS_M, cells_of, point_features, view_of
 
 _TILE_M = 224.0
 # About as far as the network looks, and wider than any crown's radius.
@@ -52,7 +52,7 @@ def cast_votes(
     target = torch_device(device)
     network = layers.for_prediction(layers.stored_network(arrays)).to(target)
     said = np.zeros((voters, layers.IN_TREE + 3), np.float32)
-    tiles = [tile for tile in _tiles(points) if tile[0][0] < voters]
+    tiles = [tile for tile in _tiles(points, _BUFFER_M * max(crown_scale, 1)) if tile[0][0] < voters]
 
     def ask(own: Ints, buffer: Ints) -> None:
         piece = points.take(np.concatenate([own, buffer]), axis=0)
@@ -71,7 +71,7 @@ def cast_votes(
                     torch.from_numpy(each).to(target) for each in (cells, point_features(view, batch, cells))
                 )
                 outputs = network.outputs(cell_features, *inputs).cpu().numpy()
-                radii_m = np.exp(outputs[:, layers.LOG_RADIUS, None].clip(-2, 3))
+                radii_m = np.exp(outputs[:, layers.LOG_RADIUS, None].clip(*layers.LOG_RADIUS_BOUNDS))
                 outputs[:, layers.OFFSET] = radii_m * outputs[:, layers.OFFSET] @ turn.T
                 seen = [view.near_m.ravel()[cells], view.points_per_cell.ravel()[cells]]
                 said[own[start : start + len(batch)]] += np.column_stack([outputs, *seen]) / turns
@@ -85,7 +85,8 @@ def cast_votes(
     raised_m = (points[:voters, 3] + layers.RISE_BASE_M) * np.exp(said[:, layers.LOG_RISE].clip(0, 4))
     return Votes(
         centres=points[:voters, :2] + crown_scale * said[:, layers.OFFSET],
-        radii_m=crown_scale * np.exp(said[:, layers.LOG_RADIUS].clip(-1, 3)),
+        radii_m=crown_scale
+        * np.exp(said[:, layers.LOG_RADIUS].clip(*layers.LOG_RADIUS_BOUNDS)).clip(min=POINT_RADIUS_M),
         tree_heights_m=raised_m - layers.RISE_BASE_M,
         certainty=1 / (1 + np.exp(-said[:, layers.CLOSE].clip(-9, 9))),
         in_tree=1 / (1 + np.exp(-said[:, layers.IN_TREE].clip(-9, 9))),
@@ -102,7 +103,7 @@ def _turns(count: int) -> Iterator[Floats]:
         yield np.linalg.matrix_power([[0.0, 1.0], [-1.0, 0.0]], quarters) * [1, mirror]
 
 
-def _tiles(points: Floats) -> list[tuple[Ints, Ints]]:
+def _tiles(points: Floats, buffer_m: float) -> list[tuple[Ints, Ints]]:
     """The ascending rows of each occupied tile, and the rows in the buffer round it."""
     x, y = ((axis - axis.min()) / _TILE_M for axis in points[:, :2].T)
     width = int(y.max()) + 3
@@ -113,10 +114,10 @@ def _tiles(points: Floats) -> list[tuple[Ints, Ints]]:
         aside = np.maximum(np.abs(x[rows] - key // width - 0.5), np.abs(y[rows] - key % width - 0.5))
         return np.asarray(_TILE_M * aside)
 
-    rims = {key: rows[from_middle_m(rows, key) >= _TILE_M / 2 - _BUFFER_M] for key, rows in rows_of.items()}
+    rims = {key: rows[from_middle_m(rows, key) >= _TILE_M / 2 - buffer_m] for key, rows in rows_of.items()}
     steps = [across * width + along for across in (-1, 0, 1) for along in (-1, 0, 1) if across or along]
     tiles = []
     for key, rows in rows_of.items():
         near = np.concatenate([rows[:0], *(rims[key + step] for step in steps if key + step in rims)])
-        tiles.append((rows, near[from_middle_m(near, key) < _TILE_M / 2 + _BUFFER_M]))
+        tiles.append((rows, near[from_middle_m(near, key) < _TILE_M / 2 + buffer_m]))
     return tiles

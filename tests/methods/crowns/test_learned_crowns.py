@@ -8,6 +8,7 @@ from treebench.datasets.types.tree_tables import trees_from_points
 from treebench.harness import evaluate
 from treebench.methods.crowns import LearnedCrowns
 from treebench.methods.crowns.learned import votes
+from treebench.methods.crowns.learned.crops import LabelledPlot, pieces_with_trees, random_crops
 from treebench.methods.crowns.learned.kernels import follow_leaders
 from treebench.methods.crowns.learned.proposals import Proposals, Scale
 from treebench.methods.crowns.learned.selection import choose
@@ -41,14 +42,14 @@ def test_free_standing_trees_get_their_place_height_and_area():
 
 @pytest.mark.parametrize(("radius_m", "depth_m"), [(1.2, 4), (2.5, 5), (5, 6)])
 def test_touching_crowns_are_parted_whatever_their_size(radius_m, depth_m):
-    centres = 1.8 * radius_m * np.array(list(np.ndindex(4, 4)))
+    centres = 1.8 * radius_m * np.array(list(np.ndindex(*[round(12 / radius_m)] * 2)))
     assert f1(LearnedCrowns(), grove(centres, radius_m, depth_m=depth_m, points_per_m2=20)) >= 0.9
 
 
-def test_a_sparse_closed_canopy_keeps_its_trees_and_gets_a_warning():
+def test_a_sparse_closed_canopy_is_not_merged_and_gets_a_warning():
     sample = grove(7 * np.array(list(np.ndindex(8, 8))), radius_m=5, height_m=22, points_per_m2=1.2)
     with pytest.warns(TreebenchWarning, match=r"about 1\.\d points/m2"):
-        assert len(LearnedCrowns().predict(sample.cloud).table) == pytest.approx(64, rel=0.1)
+        assert f1(LearnedCrowns(), sample) > 0.8
 
 
 def test_tiles_leave_no_seam(monkeypatch):
@@ -109,6 +110,31 @@ def test_stems_teach_the_classifier_and_leave_the_network():
     before, after = LearnedCrowns()._fitted_model().arrays, LearnedCrowns().fit([stems]).model.arrays
     changed = {name.partition(".")[0] for name in before if not np.array_equal(before[name], after[name])}
     assert changed == {"judge"}
+
+
+def test_a_model_keeps_the_scale_of_its_training():
+    sample = twins(0.3)
+    trained = LearnedCrowns(crown_scale=1.6, steps=0).fit([sample])
+    reopened = LearnedCrowns(model=trained.model)
+    np.testing.assert_array_equal(
+        reopened.predict(sample.cloud).tree_id, trained.predict(sample.cloud).tree_id
+    )
+
+
+def test_a_far_point_does_not_empty_the_crops():
+    xyz = np.vstack([twins(0.3).cloud.xyz, [400, 400, 0]])
+    pieces = pieces_with_trees(LabelledPlot(xyz[:, [0, 1, 2, 2]].astype("f4"), (xyz[:, 2] > 0).astype(int)))
+    assert all(random_crops([piece], 0.4, np.random.default_rng(0)).tree.any() for piece in pieces)
+    assert pieces
+
+
+def test_a_plot_that_is_too_sparse_is_named_and_left_out():
+    sample = twins(0.3)
+    sparse = replace(
+        sample, name="thin", group="thin", cloud=replace(sample.cloud, xyz=sample.cloud.xyz * [30, 30, 1])
+    )
+    with pytest.warns(TreebenchWarning, match="'thin' is left out"):
+        assert "thin" not in LearnedCrowns(steps=0).fit([sample, sparse]).training_groups
 
 
 def test_fitting_is_repeatable_and_never_builds_on_an_earlier_fit():
