@@ -7,4 +7,6 @@ developed_on:
   phytograph: all
   phytograph_leaf_off: all
   pear_shoots: all
+  # One tree of phytograph is from there.
+  lewos: []
   heidelberg: [AcePse_SP02_04, PicAbi_BR08_01, PinSyl_KA10_03, PseMen_BR04_02, QueRub_KA11_09]

@@ -25,6 +25,15 @@ class Member:
     name: str | None = None
     site: str | None = None
 
+    @property
+    def has_own_name(self) -> bool:
+        """A shipped set or a YAML file has. A folder's name, such as ``scans``, may be that of many sets."""
+        given = self.dataset.get("name") if isinstance(self.dataset, Mapping) else self.dataset
+        return isinstance(given, str | Path) and (
+            str(given).lower().endswith(YAML_SUFFIXES)
+            or (given != "folder" and given in config_names("dataset"))
+        )
+
 
 @dataclass(frozen=True, kw_only=True)
 class Suite:

@@ -11,7 +11,7 @@ from ...datasets import ConfigError
 from ...methods.contract import model_of, training_groups_of
 from ..config.building import Named
 from ..config.catalog import shipped_configs
-from ..config.configs import Config, class_path
+from ..config.configs import class_path
 from ..config.sites import set_names, site_of
 from .run_folder import Run
 
@@ -25,7 +25,10 @@ _DESCRIPTIVE_KEYS = {"about", "tasks", "_target_", KEY}
 
 @dataclass(frozen=True)
 class Exposure:
-    """For each dataset's name, the groups that shaped a method. A group may be a glob."""
+    """For each dataset's name, the groups that shaped a method.
+
+    A group may be a glob. A name without groups says only that the method has met that site.
+    """
 
     groups_of_set: Mapping[str, frozenset[str]]
 
@@ -37,13 +40,13 @@ class Exposure:
                 joined[name] = joined.get(name, frozenset()) | groups
         return cls(joined)
 
-    def covers(self, dataset: Config, groups: Iterable[str]) -> list[bool]:
-        """Whether each group of the dataset with this config is one of them."""
-        patterns = {each for name in set_names(dataset) for each in self.groups_of_set.get(name, ())}
+    def covers(self, names: Iterable[str], groups: Iterable[str]) -> list[bool]:
+        """Whether each group of the dataset that goes by these names is one of them."""
+        patterns = {each for name in names for each in self.groups_of_set.get(name, ())}
         return [any(_names(pattern, group) for pattern in patterns) for group in groups]
 
-    def mentions(self, dataset: Config) -> bool:
-        return any(name in self.groups_of_set for name in set_names(dataset))
+    def mentions(self, names: Iterable[str]) -> bool:
+        return any(name in self.groups_of_set for name in names)
 
     @property
     def sites(self) -> set[str]:
@@ -83,7 +86,7 @@ def with_exposure(run: Run) -> Run:
         return run
     method, dataset = run.config.get("method", {}), run.config.get("dataset", {"name": run.dataset})
     exposure = Exposure.of(method.get(KEY), *_shipped(method.get("name"), [method.get("_target_")]))
-    seen = exposure.covers(dataset, run.samples["group"])
+    seen = exposure.covers(set_names(dataset), run.samples["group"])
     site = run.site or site_of(dataset)
     return replace(
         run,

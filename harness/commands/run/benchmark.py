@@ -154,9 +154,11 @@ class Benchmark:
 
     def _developed_on(self, entrant: Entrant) -> list[bool]:
         config, dataset = self.data.config["dataset"], self.data.dataset
-        covered = entrant.exposure.covers(config, dataset.groups)
+        names = self.selection.sets[self.position].names
+        covered = entrant.exposure.covers(names, dataset.groups)
         is_whole = not (config.get("split") or config.get("source") or dataset.simulated)
-        if is_whole and not any(covered) and written_by_user(entrant.method).mentions(config):
+        written = written_by_user(entrant.method).groups_of_set
+        if is_whole and not any(covered) and any(map(written.get, names)):
             warn(
                 f"'{entrant.label}' was developed on groups of '{self.data.name}' that are not there. If that is "
                 f"a slip, name them in developed_on as the set does, such as '{dataset.groups[0]}'."

@@ -117,7 +117,8 @@ def _met_sites(exposure: Exposure, selection: SetSelection, train: LabelledData 
     sites = set(exposure.sites)
     for each in selection.sets:
         config = each.data.config["dataset"]
-        if exposure.mentions(config) or site_of(config) in exposure.sites or each.data.name in trained_on:
+        is_known = exposure.mentions(each.names) or trained_on.intersection([each.data.name, each.own_name])
+        if is_known or site_of(config) in exposure.sites:
             sites.add(each.site)
     return sites
 

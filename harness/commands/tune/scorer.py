@@ -90,10 +90,7 @@ class Scorer:
 
     @cached_property
     def _developed_on(self) -> list[list[bool]]:
-        return [
-            self.exposure.covers(each.data.config["dataset"], each.data.dataset.groups)
-            for each in self.selection.sets
-        ]
+        return [self.exposure.covers(each.names, each.data.dataset.groups) for each in self.selection.sets]
 
 
 def joined(parts: Sequence[Outcomes]) -> Outcomes:

@@ -219,7 +219,7 @@ def _best_config(best: Named[Any], selection: SetSelection, config: Config) -> C
         "name": best.name.removesuffix(TUNED_SUFFIX) + TUNED_SUFFIX,
         "tasks": [selection.joined.task.name],
         "tuned_on": sorted(tuned_on),
-        KEY: Exposure.of(own.get(KEY), selection.groups_of_set).declaration,
+        KEY: Exposure.of(own.get(KEY), *(each.as_developed_on for each in selection.sets)).declaration,
     }
 
 

@@ -150,6 +150,7 @@ def _usable(scored: ScoredSet, name: str, member: Member) -> ScoredSet:
     data: LabelledData = scored.data
     site = site_of({**data.config["dataset"], "name": name}) if scored.site == data.name else scored.site
     config = {**data.config, "dataset": {**data.config["dataset"], "name": name}}
-    named = ScoredSet(replace(data, name=name, config=config), member.site or site, scored.blinding)
+    own_name = data.name if member.has_own_name else None
+    named = ScoredSet(replace(data, name=name, config=config), member.site or site, scored.blinding, own_name)
     _require_a_usable_sample(named)
     return named

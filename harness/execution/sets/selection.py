@@ -9,7 +9,9 @@ from ....datasets import Dataset, subset
 from ....datasets.samples.dataset import digest_of
 from ....datasets.samples.joined import JoinedDataset
 from ....datasets.samples.splits import group_folds
+from ...config.catalog import shipped_configs
 from ...config.configs import Config
+from ...config.sites import set_names, site_of
 from ...core.blinding import Blinding
 from ..cache import Cache
 from ..evaluator import Evaluator
@@ -22,9 +24,26 @@ Samples = tuple[int, ...]
 
 @dataclass(frozen=True)
 class ScoredSet:
+    """``own_name`` is what the set is called outside its suite, which may have given it another name."""
+
     data: LabelledData
     site: str
     blinding: Blinding
+    own_name: str | None = None
+
+    @property
+    def names(self) -> list[str]:
+        """Each name that a method may know it by."""
+        return [*set_names(self.data.config["dataset"]), *filter(None, [self.own_name])]
+
+    @property
+    def as_developed_on(self) -> dict[str, list[str]]:
+        """The ``developed_on`` of whatever is fitted or tuned on it."""
+        shipped = [name for name in self.names if "root" in shipped_configs("dataset").get(name, {})]
+        names = [self.data.name, *filter(None, [self.own_name]), *shipped]
+        declared = {name: sorted(set(self.data.dataset.groups)) for name in names}
+        site_is_implied = any(site_of({"name": name}) == self.site for name in names)
+        return declared if site_is_implied else {self.site: [], **declared}
 
 
 @dataclass(frozen=True)
@@ -67,10 +86,6 @@ class SetSelection:
     @property
     def spans_sites(self) -> bool:
         return len({each.site for each in self.sets}) > 1
-
-    @property
-    def groups_of_set(self) -> dict[str, list[str]]:
-        return {each.data.name: sorted(set(each.data.dataset.groups)) for each in self.sets}
 
     @cached_property
     def record(self) -> Config:

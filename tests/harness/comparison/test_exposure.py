@@ -6,7 +6,7 @@ from treebench.datasets import ConfigError
 from treebench.harness import leaderboard, load_dataset, report
 from treebench.harness.config.building import build_dataset, build_method
 from treebench.harness.config.catalog import shipped_config, shipped_configs
-from treebench.harness.config.sites import site_of
+from treebench.harness.config.sites import set_names, site_of
 from treebench.harness.results.exposure import Exposure, exposure_of
 from treebench.methods.crowns import AdaptiveCrowns
 
@@ -71,9 +71,9 @@ def test_no_way_of_naming_a_method_or_a_set_hides_the_declaration(method, tmp_pa
     marsh = load_dataset("marsh", data_root=tmp_path)
     named, unnamed = (build_dataset(choice, tmp_path).config for choice in ("marsh", marsh))
     for config in (named, unnamed, {"name": "derived from folder", "source": unnamed}):
-        assert exposure.covers(config, ["1_Easy/Patch_1", "1_Easy/Patch_10"]) == [True, False]
+        assert exposure.covers(set_names(config), ["1_Easy/Patch_1", "1_Easy/Patch_10"]) == [True, False]
         assert site_of(config) == "marsh"
-    assert exposure.covers({"name": "my_plots"}, ["Patch_1"]) == [isinstance(method, Heir)]
+    assert exposure.covers(["my_plots"], ["Patch_1"]) == [isinstance(method, Heir)]
 
 
 def test_a_declaration_of_the_wrong_form_is_explained():
@@ -88,5 +88,5 @@ def test_shipped_declarations_name_shipped_sets_and_no_test_group():
         for name, groups in exposure.groups_of_set.items():
             splits = datasets[name].get("splits", {})
             if "development" in splits and "*" not in groups:
-                assert all(exposure.covers({"name": name}, splits["development"]))
-                assert not any(exposure.covers({"name": name}, splits["test"]))
+                assert all(exposure.covers([name], splits["development"]))
+                assert not any(exposure.covers([name], splits["test"]))

@@ -151,6 +151,35 @@ def test_a_tuning_leaves_out_sites_and_its_choice_is_marked_on_those_sets_alone(
     assert (elsewhere.summary["seen_in_development"], elsewhere.summary["seen_in_training"]) == (0, 0)
 
 
+def test_a_set_that_a_suite_renames_keeps_its_exposure_and_its_site(poles, quick, bare, tmp_path):
+    def described(name, site):
+        config = {"root": str(poles(2, 2).root), "label_column": 4, "labels": {"wood": 1, "leaf": 2}}
+        (tmp_path / f"{name}.yaml").write_text(yaml.safe_dump(config | {"site": site}))
+        return str(tmp_path / f"{name}.yaml")
+
+    def marks(method, **data):
+        return [(r.summary["seen_in_development"], r.met_site) for r in run(method=method, **data, **bare)]
+
+    north, south, far = described("north", "wood"), described("south", "wood"), described("far", "hill")
+    suite = {"datasets": {"one": north, "two": far}}
+    declaring = {"_target_": "probes.Cut", "developed_on": {"north": ["p0"]}}
+    assert marks(declaring, suite=suite) == [(1, True), (0, False)]
+    best = tune(suite=suite, method="probes.Cut", search=CUTS, trials=1, **quick).folder / "best.yaml"
+    assert marks(best, dataset=north) == [(2, True)]
+    assert marks(best, dataset=south) == [(0, True)]
+
+
+def test_a_model_remembers_what_its_parameters_were_chosen_on(suite_of, quick, bare):
+    suite = suite_of(("a", "a", [9]), ("b", "b", [2]))
+    (first, _), method = yaml.safe_load(suite.read_text())["datasets"], {"name": "forest", "trees": 3}
+    del quick["executor"], first["name"], first["site"]
+    first["root"] = str(suite.parent / first["root"])
+    training = train(dataset=first, method=method | {"developed_on": {"b": "all"}}, **quick)
+    with pytest.warns(TreebenchWarning, match="Do not cite"):
+        runs = run(suite=suite, model=training.model_path, **bare)
+    assert suite_matrix(runs)["seen_sets"][0] == "a, b"
+
+
 def test_a_learner_is_fitted_on_the_other_sites(suite_of, bare):
     # The commoner class is wood at one site and leaf at the other, so each teaches the wrong one.
     runs = run(
