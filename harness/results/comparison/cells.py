@@ -68,9 +68,11 @@ def matrix_cells(matrix: Matrix) -> dict[str, list[str]]:
         "" if math.isnan(v) else f"{v:.2f}{star}" for v, star in zip(summary["mean_rank"], stars, strict=True)
     ]
     columns["worst"] = [score_text(metric, v) + star for v, star in zip(summary["worst"], stars, strict=True)]
-    if summary["unseen_score"].notna().any() and (summary["met_sites"] != "").any():
+    any_met, sites = (summary["met_sites"] != "").any(), list(matrix.sites.values())
+    # Where a site has several sets, the verdict's order may not be that of the rows.
+    if summary["unseen_score"].notna().any() and (any_met or len(set(sites)) < len(sites)):
         texts = pd.Series([score_text(metric, value) for value in summary["unseen_score"]])
-        columns["unseen sites"] = texts.where(ranked, "").tolist()
+        columns["unseen sites" if any_met else "mean of sites"] = texts.where(ranked, "").tolist()
     if summary["p_vs_first"].notna().any():
         columns["p vs first"] = summary["p_vs_first"].map(p_text).where(ranked, "").tolist()
     columns["failed"] = [str(count) for count in summary["failed"]]

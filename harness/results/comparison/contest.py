@@ -116,6 +116,8 @@ def _as_merit(run: GroupSums, metric: str) -> GroupSums:
 def _finding(names: list[str], pairs: pd.DataFrame, units: int, unit: str, all_judged: bool) -> str:
     if len(names) < 2:
         return f"No ranking is supported: fewer than two methods have a {unit} that is new to them."
+    if not units:
+        return f"No ranking is supported: no {unit} is new to all {len(names)} methods that are judged."
     if units < (needed := groups_needed(math.comb(len(names), 2))):
         return (
             f"No ranking is supported: with {counted(units, unit)}, no difference among "

@@ -19,7 +19,7 @@ from ..run_folder import Run
 from .budget import budget_words, trials_of, with_untuned
 from .contest import counted, judge, place
 from .directions import direction_of
-from .ranking import ranking_metrics
+from .ranking import ranking_metrics, version_notes
 from .resampling import one_score_each
 from .selection import latest, method_key, told_apart, with_role, words
 
@@ -126,6 +126,7 @@ def matrix_of(runs: Sequence[Run], metric: str | None = None) -> Matrix:
         notes=[
             *_reading_notes(metric, marks, [name for name in sets if name not in own], len(order) > 1),
             *_data_notes(sites, example_of_set, suite.get("left_out", {})),
+            *version_notes(runs),
         ],
     )
 

@@ -119,9 +119,12 @@ def _notes(task: Task, runs: list[Run], metric: str, groups: int) -> list[str]:
         notes.append(f"The 95% interval of {metric} is a bootstrap over {groups} groups.")
     if len(runs) > 1:
         notes.append("p is from a paired permutation test by group, with Holm's correction for all pairs.")
-    if len({run.versions.get("source_digest") for run in runs}) > 1:
-        notes.append("These runs come from different versions of treebench's code.")
-    return notes
+    return notes + version_notes(runs)
+
+
+def version_notes(runs: Sequence[Run]) -> list[str]:
+    differ = len({run.versions.get("source_digest") for run in runs}) > 1
+    return ["These runs come from different versions of treebench's code."] if differ else []
 
 
 def _exposure_notes(runs: list[Run], metric: str, unseen_groups: int) -> list[str]:

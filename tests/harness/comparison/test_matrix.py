@@ -6,6 +6,8 @@ from scipy import stats
 
 from treebench.datasets import ConfigError
 from treebench.harness import suite_matrix
+from treebench.harness.results.comparison.cells import matrix_cells
+from treebench.harness.results.comparison.matrix import matrix_of
 
 
 def f1(found):
@@ -61,6 +63,22 @@ def test_the_test_is_by_site_and_agrees_with_scipy(row):
 def test_only_distinct_and_new_sites_count(row, sites, met, verdict):
     table = suite_matrix(row("a", [20] * 6, sites, met) + row("b", [10] * 6, sites))
     assert table.attrs["verdict"].startswith(verdict)
+
+
+def test_methods_that_share_no_new_site_are_not_ranked(row):
+    table = suite_matrix(row("a", [20, 20], met=[0]) + row("b", [10, 10], met=[1]))
+    assert table.attrs["verdict"].startswith("No ranking is supported: no site is new to all 2 methods")
+
+
+def test_the_mean_of_sites_is_shown_where_it_is_not_that_of_the_sets(row):
+    cells = matrix_cells(matrix_of(row("a", [20, 20, 0], "xxy") + row("b", [5, 5, 20], "xxy")))
+    assert (cells["mean"], cells["mean of sites"]) == (["0.667", "0.600"], ["0.500", "0.700"])
+
+
+def test_a_matrix_says_if_it_joins_runs_of_different_code(row):
+    first, later = row("a", [20, 20]), [replace(r, versions={"source_digest": "2"}) for r in row("b", [5, 5])]
+    assert "different versions" not in " ".join(matrix_of(first).notes)
+    assert "different versions" in matrix_of(first + later).notes[-1]
 
 
 @pytest.mark.parametrize("absence", [0, None])
