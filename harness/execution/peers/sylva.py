@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
-from ....datasets import PointCloud
+from ....datasets import PointCloud, UnsuitableCloudError
 from ....datasets.arrays import Array
 from ....datasets.parameters import Fraction
 from ....datasets.types.las_classes import class_flag
@@ -119,6 +119,15 @@ class SylvaTrees(_OnSylvasGround):
     min_height_m: NonNegativeFloat = 3.0
     min_short_quality: Fraction = 0.0
     seed: NonNegativeInt = 0
+
+    def _arrays(self, cloud: PointCloud) -> dict[str, Array]:
+        z = cloud.xyz[:, 2]
+        if (tallest_m := z.max() if cloud.normalized else np.ptp(z)) < self.min_height_m:
+            raise UnsuitableCloudError(
+                f"Nothing in this cloud is over {tallest_m:.1f} m tall, and Sylva drops trees under "
+                f"{self.min_height_m:g} m. For sections of stems, set method.min_height_m=0."
+            )
+        return super()._arrays(cloud)
 
 
 @dataclass(frozen=True, kw_only=True)

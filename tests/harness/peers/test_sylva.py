@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from treebench.datasets import PointCloud
+from treebench.datasets import PointCloud, UnsuitableCloudError
 from treebench.harness import apply, install, load_dataset, load_method, run, tune
 
 pytestmark = pytest.mark.skipif(
@@ -78,6 +78,14 @@ def test_a_stem_is_measured():
     assert row == pytest.approx([0, 0, 0.3], abs=0.01)
     assert trees.table.height_m[0] == pytest.approx(6, abs=0.1)
     assert trees.terrain.z_at(np.array([[2.0, 1.0]])) == pytest.approx(2 * SLOPE, abs=0.05)
+
+
+def test_a_section_that_sylva_would_drop_is_declined_with_the_setting_that_measures_it():
+    section = PointCloud(stem(0.15, 0.4) + np.array([0, 0, 1.1]), normalized=True)
+    with pytest.raises(UnsuitableCloudError, match="min_height_m=0"):
+        load_method("sylva_trees").predict(section)
+    trees = load_method("sylva_trees", min_height_m=0).predict(section)
+    assert trees.table.dbh_m.tolist() == pytest.approx([0.3], abs=0.01)
 
 
 def test_a_pole_is_wood_and_its_cylinders_have_its_radius():
