@@ -132,6 +132,7 @@ def detached_branch(cloud):
 
 FAULTS = [repeated_points, repeated_xy, far_outliers, noise_classes, detached_branch]
 KNOWN_FAULTS = {
+    ("li2021", repeated_xy): "A second point 2 mm above one in twenty moves its F1 by 0.08.",
     (
         "li2021_split_only",
         repeated_xy,

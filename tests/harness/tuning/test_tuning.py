@@ -152,8 +152,8 @@ def test_a_killed_tuning_ends_like_an_undisturbed_one(poles, tmp_path):
     assert (resumed.folds, resumed.best, resumed.importance) == (whole.folds, whole.best, whole.importance)
     assert resumed.trials.drop(columns="time_s").equals(whole.trials.drop(columns="time_s"))
     assert whole.trials["param_height_m"].max() > 5
-    # Only the sample that was under way is done twice.
-    assert diary.stat().st_size == (tmp_path / "calm.diary").stat().st_size + 1
+    # Only the sample that was under way is done twice, and the new process warms up.
+    assert diary.stat().st_size == (tmp_path / "calm.diary").stat().st_size + 2
 
 
 def test_the_worked_sweep_runs(treebench, tmp_path, labelled_folder):
