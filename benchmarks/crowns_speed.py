@@ -2,7 +2,7 @@
 
 Usage: python benchmarks/crowns_speed.py [--hectares 50] [--points-per-m2 5] [--first-run] [key=value ...]
 
-The peer is timed if it is installed: through `treebench predict`, and as a script of its own that writes the cloud only.
+The peer is timed if it is installed: through `treebench predict`, and in a script that writes the cloud only.
 """
 
 import argparse
