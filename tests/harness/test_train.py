@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from sklearn import metrics
 
-from treebench.datasets import ConfigError, InputError, SimulatedForests, SimulatedSkeletons
+from treebench.datasets import ConfigError, InputError, SimulatedForests, SimulatedSkeletons, TreebenchWarning
 from treebench.harness import Tracking, load_model, load_run, run, train
 from treebench.harness.cli.tables import print_training
 from treebench.harness.commands.train.choosing import build_learner
@@ -49,6 +49,12 @@ def test_a_users_table_is_validated_beside_the_majority(segments, tmp_path):
     assert len(list(training.model_path.parent.glob("pictures/*.png"))) == 3
 
 
+def test_a_missing_state_is_named_and_the_others_are_learned(segments, tmp_path):
+    with pytest.warns(TreebenchWarning, match="No segment is 'under'"):
+        summary = train_on(segments[segments["state"] != "under"], tmp_path).summary
+    assert (summary["under_segments"], summary["accuracy"]) == (0, 1)
+
+
 def test_what_holds_only_within_a_plot_earns_nothing(segments, tmp_path):
     segments.iloc[:, 0] += np.repeat([0, 100, 200], 50)
     assert train_on(segments, tmp_path).summary["balanced_accuracy"] < 0.6
@@ -59,7 +65,7 @@ def test_what_holds_only_within_a_plot_earns_nothing(segments, tmp_path):
     [
         (lambda table: table.drop(columns="group"), "lacks the columns"),
         (lambda table: table.replace({"state": {"under": "merged"}}), "segment 41: state is 'merged'"),
-        (lambda table: table[table["state"] != "under"], "every state"),
+        (lambda table: table[table["state"] == "over"], "two states"),
     ],
 )
 def test_a_faulty_table_says_what_to_mend(segments, tmp_path, damage, message):

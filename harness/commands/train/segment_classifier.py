@@ -23,9 +23,13 @@ def train_classifier(
     write_text(folder / "segments.csv", segments.to_csv(index=False, lineterminator="\n"))
     table = segments[segments["state"] != ""].reset_index(drop=True)
     counts = _state_counts(table, method)
-    if (counts == 0).any():
+    if (counts > 0).sum() < 2:
         raise InputError(
-            f"Training needs segments of every state, and there are {counts.to_dict()}. Add plots."
+            f"Training needs segments in two states, and there are {counts.to_dict()}. Add plots."
+        )
+    if (counts == 0).any():
+        warn(
+            f"No segment is '{counts.idxmin()}', so the classifier will never say so. Add plots that have some."
         )
     if table["group"].nunique() > 1:
         table = table.assign(**_held_out_predictions(method, table, folds, seed))
