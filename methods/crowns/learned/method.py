@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 # Under this, a crown 4 m wide has fewer than 25 points.
 _SPARSE_POINTS_PER_M2 = 2.0
+# The place among the proposals' reaches that does best alone on the development plots.
 _ONE_SCALE = 4
 
 

@@ -98,7 +98,7 @@ def cast_votes(
 
 
 def _turns(count: int) -> Iterator[Floats]:
-    """Quarter turns, which keep a tile's size, and then their mirror images."""
+    """Quarter turns and their mirror images, which keep a tile's size. The most unlike come first."""
     for quarters, mirror in [(0, 1), (2, 1), (1, -1), (3, -1), (1, 1), (3, 1), (0, -1), (2, -1)][:count]:
         yield np.linalg.matrix_power([[0.0, 1.0], [-1.0, 0.0]], quarters) * [1, mirror]
 
