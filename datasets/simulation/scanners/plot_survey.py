@@ -16,6 +16,8 @@ _BEAMS_PER_BATCH = 200_000
 _REGISTRATION_LEVER_M = 20.0
 _RAYS_PER_BEAM = 2
 _TRIES = 30
+# Lower beams end within the plot's width, where half of a fine scan's resolution fills every cube.
+_FAR_BEAM_DEG = 30.0
 
 
 def station_places(count: int, side_m: float, obstacles: Floats, rng: np.random.Generator) -> Floats:
@@ -34,18 +36,28 @@ def scan_plot(
     spacing_m: float,
     keep: Callable[[Floats], Bools],
     rng: np.random.Generator,
+    *,
+    sparing: bool = False,
 ) -> Returns:
-    """The merged scans where ``keep`` holds, with one random point left in each cube of ``spacing_m``."""
+    """The merged scans where ``keep`` holds, with one random point left in each cube of ``spacing_m``.
+
+    ``sparing`` makes a fine step affordable: a beam is one ray, and the low beams are two steps apart.
+    """
     scanner = tripod_scanner()
-    sensor = replace(scanner.sensor, beam=replace(scanner.sensor.beam, rays=_RAYS_PER_BEAM))
+    sensor = replace(scanner.sensor, beam=replace(scanner.sensor.beam, rays=1 if sparing else _RAYS_PER_BEAM))
     parts = []
     for station in stations:
         shift, tilt = rng.normal(0, scanner.registration_error_m, (2, 3))
         directions = _even_sweep(np.radians(step_deg), rng)
+        if sparing:
+            coarse, far = _even_sweep(np.radians(2 * step_deg), rng), np.sin(np.radians(_FAR_BEAM_DEG))
+            directions = np.vstack([coarse[coarse[:, 2] < far], directions[directions[:, 2] >= far]])
         for first in range(0, len(directions), _BEAMS_PER_BATCH):
             returns = sensor.measure(caster, station, directions[first : first + _BEAMS_PER_BATCH], rng)
             xyz = returns.xyz + shift + np.cross(tilt / _REGISTRATION_LEVER_M, returns.xyz - station)
             parts.append(replace(returns, xyz=xyz).select_points(np.flatnonzero(keep(xyz))))
+            if sparing and len(parts[-1]):
+                parts[-1] = parts[-1].select_points(_one_per_cube(parts[-1].xyz, spacing_m, rng))
     merged = Returns.joined(parts)
     return merged.select_points(_one_per_cube(merged.xyz, spacing_m, rng))
 

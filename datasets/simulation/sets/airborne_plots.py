@@ -6,17 +6,19 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field, NonNegativeInt, PositiveInt
 
+from ...arrays import Array, Floats, Ints
 from ...parameters import parameters_of
 from ...samples.dataset import Sample, digest_of
 from ...types.cloud import PointCloud
 from ...types.results import UNLABELLED
+from ...types.terrain import Terrain
 from ...types.tree_tables import trees_from_points
 from ...types.trees import NO_TREE
 from ..scanners.airborne import Flight
 from ..scanners.caster import Caster
-from ..scene import Material
+from ..scene import Material, Scene
 from ..stands.canopy import rough_slope, stand_scene
-from ..stands.stand_types import STAND_TYPES, STANDS, Stand, plant_stand
+from ..stands.stand_types import STAND_TYPES, STANDS, Planting, Stand, plant_stand
 from .base import SimulatedDataset, source_digest
 
 _MARGIN_M = 8.0
@@ -54,22 +56,8 @@ class SimulatedAirbornePlots(SimulatedDataset):
         terrain = rough_slope(grown_m, growth.uniform(*stand.slope_deg), growth)
         plantings = plant_stand(stand, grown_m, growth)
         scene, heights_m = stand_scene(plantings, terrain, growth)
-
-        xyz, primitive, fields = self._flight(survey).scan(
-            Caster(scene), self.side_m, self.points_per_m2, survey
-        )
-        on_ground = scene.material[primitive] == Material.GROUND
-        fields["classification"] = np.where(on_ground, _GROUND, _UNCLASSIFIED).astype(np.uint8)
-
-        inside = [np.abs(tree.xy).max() <= self.side_m / 2 for tree in plantings]
-        ids = np.array([NO_TREE, *np.where(inside, np.arange(len(inside)) + 1, UNLABELLED)])
-        trees = trees_from_points(
-            xyz, xyz[:, 2] - terrain.z_at(xyz), ids[scene.plant[primitive]], renumber=False
-        )
-        rows = trees.table["tree_id"].to_numpy() - 1
-        table = trees.table.assign(height_m=heights_m[rows], kind=[plantings[row].kind for row in rows])
-        name, reference = self._name(index), replace(trees, table=table, terrain=terrain)
-        return Sample(name=name, group=name, cloud=PointCloud(xyz, fields=fields), reference=reference)
+        scan = self._flight(survey).scan(Caster(scene), self.side_m, self.points_per_m2, survey)
+        return labelled_plot(self._name(index), scan, scene, plantings, heights_m, terrain, self.side_m)
 
     def sample_digest(self, index: int) -> str:
         index = range(self.count)[index]
@@ -90,3 +78,26 @@ class SimulatedAirbornePlots(SimulatedDataset):
             heading=rng.uniform(0, np.pi),
             offset=rng.random(),
         )
+
+
+def labelled_plot(
+    name: str,
+    scan: tuple[Floats, Ints, dict[str, Array]],
+    scene: Scene,
+    plantings: list[Planting],
+    heights_m: Floats,
+    terrain: Terrain,
+    side_m: float,
+) -> Sample:
+    """A flight's scan of a stand, with the trees that are rooted in the plot as its reference."""
+    xyz, primitive, fields = scan
+    on_ground = scene.material[primitive] == Material.GROUND
+    fields["classification"] = np.where(on_ground, _GROUND, _UNCLASSIFIED).astype(np.uint8)
+
+    inside = [np.abs(tree.xy).max() <= side_m / 2 for tree in plantings]
+    ids = np.array([NO_TREE, *np.where(inside, np.arange(len(inside)) + 1, UNLABELLED)])
+    trees = trees_from_points(xyz, xyz[:, 2] - terrain.z_at(xyz), ids[scene.plant[primitive]], renumber=False)
+    rows = trees.table["tree_id"].to_numpy() - 1
+    table = trees.table.assign(height_m=heights_m[rows], kind=[plantings[row].kind for row in rows])
+    reference = replace(trees, table=table, terrain=terrain)
+    return Sample(name=name, group=name, cloud=PointCloud(xyz, fields=fields), reference=reference)

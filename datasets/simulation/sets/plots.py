@@ -77,6 +77,7 @@ class SimulatedPlots(SimulatedDataset):
     spacing_m: Annotated[float, Field(ge=0.001, le=0.2)] = 0.02
 
     _task = "inventory"
+    _sparing_scan = False
 
     def _name(self, index: int) -> str:
         return f"plot_seed{self.seed}_{index:03d}"
@@ -84,7 +85,7 @@ class SimulatedPlots(SimulatedDataset):
     def load(self, index: int) -> Sample:
         # Separate streams keep the trees the same under any undergrowth and any scanner.
         growth, undergrowth, survey = np.random.default_rng([index, self.seed, 2]).spawn(3)
-        grown_m = self.side_m + 2 * _MARGIN_M
+        grown_m = self._grown_m
         terrain = rough_ground(grown_m, self.slope_deg, self.roughness_m, growth)
         listed = self._grow(terrain, [], growth, in_plot=True)
         trees = listed + self._grow(terrain, listed, growth, in_plot=False)
@@ -96,7 +97,13 @@ class SimulatedPlots(SimulatedDataset):
         obstacles = np.vstack([_footprints(trees), np.insert(shrub_xy, 2, 0.3, axis=1)])
         stations = _on(terrain, station_places(self.stations, self.side_m, obstacles, survey), _TRIPOD_M)
         returns = scan_plot(
-            Caster(scene), stations, self.angular_step_deg, self.spacing_m, self._in_cloud, survey
+            Caster(scene),
+            stations,
+            self.angular_step_deg,
+            self.spacing_m,
+            self._in_cloud,
+            survey,
+            sparing=self._sparing_scan,
         )
 
         plant = scene.plant[returns.primitive]
@@ -115,14 +122,21 @@ class SimulatedPlots(SimulatedDataset):
     def _in_cloud(self, xyz: Floats) -> Bools:
         return self._beyond_m(xyz) <= _MARGIN_M
 
+    @property
+    def _grown_m(self) -> float:
+        return self.side_m + 2 * _MARGIN_M
+
+    def _tree_count(self, in_plot: bool) -> int:
+        area_m2 = self.side_m**2 if in_plot else self._grown_m**2 - self.side_m**2
+        area_m2 *= np.pi / 4 if self.shape == "round" else 1
+        return max(round(self.stems_per_ha * area_m2 / _M2_PER_HA), 1)
+
     def _grow(
         self, terrain: Terrain, others: list[Standing], rng: np.random.Generator, *, in_plot: bool
     ) -> list[Standing]:
         """The trees of the plot, or those of its margin."""
-        area_m2 = self.side_m**2 if in_plot else (self.side_m + 2 * _MARGIN_M) ** 2 - self.side_m**2
-        area_m2 *= np.pi / 4 if self.shape == "round" else 1
         thick = self.thick_stems if in_plot else 0
-        count = max(round(self.stems_per_ha * area_m2 / _M2_PER_HA), thick, 1)
+        count = max(self._tree_count(in_plot), thick)
         trees: list[Standing] = []
         while len(trees) < count:
             is_thick = len(trees) < thick

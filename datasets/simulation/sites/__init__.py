@@ -1,0 +1,1 @@
+"""Simulated data that follow what one paper states about its own."""
