@@ -17,9 +17,9 @@ from ..stands.canopy import rough_slope, stand_scene
 from ..stands.stand_types import Planting
 
 _POINTS_PER_M2, _SLOPE_DEG = 24.0, (0.0, 15.0)
-_CROWN_RADIUS_M = 1.6  # with its outer clumps, such a crown covers 9 m2
+_CROWN_RADIUS_M = 1.85  # among its neighbours, the median crown then covers 9 m2
 # The paper gives no heights, spacing or shares. It has dense and sparse parts, most of them planted.
-_HEIGHT_M, _SPACING_IN_CROWNS, _NATURAL_SHARE = (5.0, 13.0), (0.85, 1.35), 0.25
+_HEIGHT_M, _SPACING_IN_CROWNS, _NATURAL_SHARE = (6.0, 13.0), (0.85, 1.35), 0.25
 _KINDS: tuple[Kind, ...] = ("spreading", "slender")
 _MARGIN_M = 4.0
 
@@ -37,7 +37,7 @@ class Li2021Stands(SimulatedDataset):
     """
 
     count: PositiveInt = 8
-    seed: NonNegativeInt = 0
+    seed: NonNegativeInt = 2
     side_m: Annotated[float, Field(ge=10, le=100)] = 35.0
 
     _task = "crowns"
@@ -73,7 +73,7 @@ def _stand(side_m: float, rng: np.random.Generator) -> list[Planting]:
     """Trees on the square from the origin to (``side_m``, ``side_m``)."""
     natural, habit = rng.random() < _NATURAL_SHARE, rng.integers(len(_KINDS))
     height_m = rng.uniform(*_HEIGHT_M)
-    radius_m = _CROWN_RADIUS_M * np.sqrt(height_m / np.mean(_HEIGHT_M)) * rng.lognormal(0, 0.1)
+    radius_m = _CROWN_RADIUS_M * (height_m / np.mean(_HEIGHT_M)) ** 0.25 * rng.lognormal(0, 0.1)
     spacing_m = 2 * radius_m * rng.uniform(*_SPACING_IN_CROWNS)
     rows = np.arange(spacing_m / 2, side_m, spacing_m)
     places = np.stack(np.meshgrid(rows, rows), axis=-1).reshape(-1, 2)
