@@ -21,6 +21,7 @@ from .simulation import (
     SimulatedPlots,
     SimulatedSkeletons,
     SimulatedTrees,
+    Yang2022Reeds,
 )
 from .types.cloud import Frame, PointCloud
 from .types.results import PointLabels, Result
@@ -62,6 +63,7 @@ __all__ = [
     "TreebenchWarning",
     "Trees",
     "UnsuitableCloudError",
+    "Yang2022Reeds",
     "augmented",
     "collate",
     "folds_by_group",

@@ -6,6 +6,7 @@ from .sets.grasses import SimulatedGrasses
 from .sets.plots import SimulatedPlots
 from .sets.skeletons import SimulatedSkeletons
 from .sets.trees import SimulatedTrees
+from .sets.yang2022_reeds import Yang2022Reeds
 
 __all__ = [
     "SimulatedAirbornePlots",
@@ -14,4 +15,5 @@ __all__ = [
     "SimulatedPlots",
     "SimulatedSkeletons",
     "SimulatedTrees",
+    "Yang2022Reeds",
 ]

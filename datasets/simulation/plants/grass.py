@@ -19,32 +19,45 @@ _REFLECTANCE = (0.25, 0.35)  # of stalk and leaf alike: sheaths wrap the stalk i
 
 
 @dataclass(frozen=True)
-class _Sizes:
+class Sizes:
+    """The spans from which a plant's measures are drawn.
+
+    Attributes:
+        bare_share: Of the joints, from the foot up, whose blades have been shed.
+        joint_swelling: A joint's diameter over that of the stalk.
+        sheath_swelling: The same for the top of a sheath, which opens towards its blade.
+    """
+
     height_m: Span
     foot_diameter_m: Span
     internode_m: Span
     leaf_length_m: Span
     leaf_width_m: Span
+    bare_share: Span = (0.2, 0.45)
+    joint_swelling: Span = (1.1, 1.3)
+    sheath_swelling: float = 1.0
 
 
 _SIZES = {
-    "reed": _Sizes((1.5, 2.8), (0.006, 0.011), (0.1, 0.17), (0.25, 0.45), (0.015, 0.03)),
-    "giant_reed": _Sizes((2.5, 4.0), (0.018, 0.03), (0.11, 0.18), (0.35, 0.6), (0.035, 0.06)),
+    "reed": Sizes((1.5, 2.8), (0.006, 0.011), (0.1, 0.17), (0.25, 0.45), (0.015, 0.03)),
+    "giant_reed": Sizes((2.5, 4.0), (0.018, 0.03), (0.11, 0.18), (0.35, 0.6), (0.035, 0.06)),
 }
 
 # A blade's angle from the vertical where it leaves the stalk, and how much more it has at its tip.
 _LEAF_ANGLES_DEG = {"drooping": ((30, 60), (60, 115)), "upright": ((15, 40), (0, 25))}
 
 
-def grow_grass(species: Species, habit: LeafHabit, rng: np.random.Generator) -> Scene:
-    """The foot is at the origin. The stalk has the material WOOD."""
-    sizes = _SIZES[species]
+def grow_grass(
+    species: Species, habit: LeafHabit, rng: np.random.Generator, sizes: Sizes | None = None
+) -> Scene:
+    """The foot is at the origin. The stalk has the material WOOD. ``sizes`` replace those of the species."""
+    sizes = sizes or _SIZES[species]
     joints = _joints(sizes, rng)
     radii_m = rng.uniform(*sizes.foot_diameter_m) / 2 * (1 - 0.6 * np.linspace(0, 1, len(joints)) ** 1.5)
-    parts = [_stalk(joints, radii_m, rng)]
+    parts = [_stalk(joints, radii_m, sizes, rng)]
 
     length_m, width_m = rng.uniform(*sizes.leaf_length_m), rng.uniform(*sizes.leaf_width_m)
-    lowest = int(len(joints) * rng.uniform(0.2, 0.45))  # the blades below have been shed
+    lowest = int(len(joints) * rng.uniform(*sizes.bare_share))
     azimuth = rng.uniform(0, 2 * np.pi)
     for joint, level in enumerate(np.linspace(0, 1, len(joints) - lowest), start=lowest):
         scale = (0.7 + 0.3 * np.sin(np.pi * level)) * rng.uniform(0.9, 1.1)
@@ -55,7 +68,7 @@ def grow_grass(species: Species, habit: LeafHabit, rng: np.random.Generator) -> 
     return Scene.joined(parts)
 
 
-def _joints(sizes: _Sizes, rng: np.random.Generator) -> Floats:
+def _joints(sizes: Sizes, rng: np.random.Generator) -> Floats:
     """(n, 3) from the foot up. The stalk leans, arches towards its top, and kinks a little at each joint."""
     height_m = rng.uniform(*sizes.height_m)
     level = np.linspace(0, 1, round(height_m / rng.uniform(*sizes.internode_m)))
@@ -68,12 +81,12 @@ def _joints(sizes: _Sizes, rng: np.random.Generator) -> Floats:
     return np.vstack([np.zeros(3), np.cumsum(steps, axis=0)])
 
 
-def _stalk(joints: Floats, radii_m: Floats, rng: np.random.Generator) -> Scene:
-    """Each internode is a tube that flares into the joints at its ends."""
+def _stalk(joints: Floats, radii_m: Floats, sizes: Sizes, rng: np.random.Generator) -> Scene:
+    """Each internode is a tube that widens with its sheath, and flares into the joints at its ends."""
     flare = _JOINT_HALF_LENGTH_M * unit(np.diff(joints, axis=0))
-    swollen_m = radii_m * rng.uniform(1.1, 1.3)
+    swollen_m = radii_m * rng.uniform(*sizes.joint_swelling)
     rings = [joints[:-1], joints[:-1] + flare, joints[1:] - flare, joints[1:]]
-    ring_radii_m = [swollen_m[:-1], radii_m[:-1], radii_m[1:], swollen_m[1:]]
+    ring_radii_m = [swollen_m[:-1], radii_m[:-1], sizes.sheath_swelling * radii_m[1:], swollen_m[1:]]
     return cones(
         np.concatenate(rings[:-1]),
         np.concatenate(rings[1:]),

@@ -72,7 +72,7 @@ class SimulatedGrasses(SimulatedDataset):
         kind = _kind_of(index)
         plant = grow_grass(kind.species, kind.habit, growth)
         sensor = replace(SENSOR, range_noise_m=self.range_noise_m)
-        returns = _scan(Caster(plant), sensor, survey.uniform(*kind.points), survey)
+        returns = scan_to_count(Caster(plant), sensor, survey.uniform(*kind.points), survey)
 
         fields = {"intensity": returns.intensity.astype(np.float32)}
         cloud = PointCloud.from_coordinates(returns.xyz - returns.origin, fields=fields)
@@ -92,7 +92,7 @@ def _kind_of(index: int) -> _Kind:
     return _UPRIGHT if index % 2 else _DROOPING_IN_TURN[index // 2 % len(_DROOPING_IN_TURN)]
 
 
-def _scan(caster: Caster, sensor: Sensor, points: float, rng: np.random.Generator) -> Returns:
+def scan_to_count(caster: Caster, sensor: Sensor, points: float, rng: np.random.Generator) -> Returns:
     """Scans from the distance that gives about this many points. The paper gives counts, but no distances."""
     azimuth = rng.uniform(0, 2 * np.pi)
 
