@@ -49,14 +49,14 @@ class Branches:
         at_m = self.path_m[self.start[branch]] + np.clip(along_m, 0, self.length_m[branch])
         return np.column_stack([np.interp(at_m, self.path_m, values) for values in self.path_xyz.T])
 
-    def angles_deg(self) -> Floats:
-        """Between two chords: a branch's first 0.3 m, and its parent from 0.3 m before it to 0.3 m after.
+    def angles_deg(self, reach_m: float = ANGLE_REACH_M) -> Floats:
+        """Between two chords: a branch's first ``reach_m``, and its parent from as far before it to as far after.
 
         A chord stops where its branch does. The angle runs from 0 to 180, and is NaN without a parent.
         """
         own, parent, at_m = np.arange(len(self)), self.parent, self.inserted_at_m
-        chord = self.points_at(own, np.full(len(self), ANGLE_REACH_M)) - self.path_xyz[self.start]
-        axis = self.points_at(parent, at_m + ANGLE_REACH_M) - self.points_at(parent, at_m - ANGLE_REACH_M)
+        chord = self.points_at(own, np.full(len(self), reach_m)) - self.path_xyz[self.start]
+        axis = self.points_at(parent, at_m + reach_m) - self.points_at(parent, at_m - reach_m)
         angle = np.arctan2(np.linalg.norm(np.cross(chord, axis), axis=1), (chord * axis).sum(axis=1))
         return np.where((parent >= 0) & chord.any(axis=1) & axis.any(axis=1), np.degrees(angle), np.nan)
 

@@ -28,7 +28,8 @@ def near_the_origin(cloud: PointCloud) -> PointCloud:
 def shifted(result: Result, offset_m: Floats) -> Result:
     """The result for the cloud with ``offset_m`` added to each point."""
     if isinstance(result, Skeleton):
-        return replace(result, xyz=result.xyz + offset_m)
+        twigs = result.unscored and replace(result.unscored, xyz=result.unscored.xyz + offset_m)
+        return replace(result, xyz=result.xyz + offset_m, unscored=twigs)
     if not isinstance(result, Trees) or not offset_m.any():
         return result
     outlines, area, curves, terrain = (

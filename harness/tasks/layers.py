@@ -16,6 +16,7 @@ from .inventory.counts import measures_m
 from .point_labels.picture import FALSE, LEAF, MISSED, WOOD
 from .skeleton.centrelines import compared
 from .skeleton.picture import ORDER_COLOURS
+from .skeleton.twigs import stretches_of_twigs
 
 _MOST_POINTS = 12_000
 _SCAN, _RIGHT, _UNSCORED = "#c4c4c4", "#222222", "#999999"
@@ -59,7 +60,9 @@ def label_panels(xyz: Floats, predicted: Ints, truth: Ints, classes: tuple[str, 
 def skeleton_panels(xyz: Floats, result: Skeleton, reference: Skeleton, distance_m: float) -> Panels:
     scan = Layer("scan", _SCAN, xyz[_shown(len(xyz))[: _MOST_POINTS // 2]], "haze")
     errors, prediction = [scan], [scan]
-    (found, found_m), (true, true_m) = compared(branches_of(result), branches_of(reference), distance_m)
+    (found, found_m), (true, true_m) = compared(
+        branches_of(result), branches_of(reference), distance_m, stretches_of_twigs(reference)
+    )
     stride = 1 + (len(found_m) + len(true_m)) // _MOST_POINTS
     for label, colour, middles, chosen in (
         (f"within {distance_m:g} m", _RIGHT, found.middle, found_m <= distance_m),

@@ -38,7 +38,10 @@ class Tree:
 
 def grow_tree(form: Form, rng: np.random.Generator, *, leaf_off: bool = False) -> Tree:
     """A tree at the origin. Its wood is the same with and without foliage."""
-    wood = grow_wood(form, rng)
+    return clothed(form, grow_wood(form, rng), rng, leaf_off=leaf_off)
+
+
+def clothed(form: Form, wood: Wood, rng: np.random.Generator, *, leaf_off: bool) -> Tree:
     parts = [_bark(form, wood.skeleton, rng)]
     if not leaf_off:
         parts.append(_needles(form, wood, rng) if form.whorled else _leaves(form, wood, rng))

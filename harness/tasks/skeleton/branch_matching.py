@@ -5,11 +5,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ....datasets.arrays import Floats, Ints
+from ....datasets.arrays import Bools, Floats, Ints
 from ....datasets.types.branches import Branches
 from ..matching import Pairs, largest_total
 from ..ratios import ratio
-from .centrelines import Stretches, stretches_of
+from .stretches import Stretches, distances_m, stretches_of
+from .twigs import FARTHEST_FROM_TWIG_M, along_twigs
 
 _STRETCHES_PER_DISTANCE = 4
 # The last takes in all higher orders.
@@ -34,12 +35,17 @@ def match_branches(prediction: Branches, reference: Branches, distance_m: float)
     return pairs.select(largest_total(pairs))
 
 
-def branch_counts(prediction: Branches, reference: Branches, distance_m: float) -> dict[str, float]:
+def branch_counts(
+    prediction: Branches, reference: Branches, distance_m: float, twigs: Stretches | None
+) -> dict[str, float]:
     pairs = match_branches(prediction, reference, distance_m)
+    is_twig = _traces_twigs(prediction, reference, distance_m, twigs)
+    is_twig[pairs.detection] = False
     found_order, true_order = (np.minimum(each.order, len(_ORDERS) - 1) for each in (prediction, reference))
-    is_found, is_true = prediction.length_m > 0, reference.length_m > 0
+    is_found, is_true = (prediction.length_m > 0) & ~is_twig, reference.length_m > 0
     agrees = prediction.order[pairs.detection] == reference.order[pairs.reference]
     counts = _tally("branch", len(pairs), is_found.sum(), is_true.sum())
+    counts["branch_unscored"] = float(is_twig.sum())
     counts["branch_same_order"] = float(agrees.sum())
     for order, name in enumerate(_ORDERS):
         matched = (true_order[pairs.reference][agrees] == order).sum()
@@ -47,7 +53,9 @@ def branch_counts(prediction: Branches, reference: Branches, distance_m: float) 
             name, matched, is_found[found_order == order].sum(), is_true[true_order == order].sum()
         )
     angles = _angle_counts(prediction.angles_deg()[pairs.detection], reference.angles_deg()[pairs.reference])
-    return counts | angles | _fork_counts(prediction, reference, distance_m)
+    return (
+        counts | angles | _fork_counts(_forks(prediction, is_found), _forks(reference, is_true), distance_m)
+    )
 
 
 def branch_metrics(counts: Mapping[str, float]) -> dict[str, float]:
@@ -66,6 +74,21 @@ def branch_metrics(counts: Mapping[str, float]) -> dict[str, float]:
     }
 
 
+def _traces_twigs(
+    prediction: Branches, reference: Branches, distance_m: float, twigs: Stretches | None
+) -> Bools:
+    """Whether over half of each branch runs along unscored twigs. A part that lies on the reference does not."""
+    if twigs is None:
+        return np.zeros(len(prediction), bool)
+    near_m = min(distance_m, FARTHEST_FROM_TWIG_M)
+    found, true = (stretches_of(each, near_m / 2) for each in (prediction, reference))
+    follows = along_twigs(found, twigs, near_m)
+    middles = found.middle[follows]
+    follows[follows] = distances_m(middles, twigs) < distances_m(middles, true)
+    is_twig: Bools = np.bincount(found.branch, 2 * follows - 1, len(prediction)) > 0
+    return is_twig
+
+
 def _cover(stretches: Stretches, stretch: Ints, pair: Ints, closeness: Floats) -> tuple[Floats, Floats]:
     """Per pair of branches: the share of this side's that is near the other, and its mean closeness."""
     # The nearest come first, so the first entry of a stretch holds its distance to the other branch.
@@ -75,16 +98,15 @@ def _cover(stretches: Stretches, stretch: Ints, pair: Ints, closeness: Floats) -
     return np.bincount(pair[first]) / total, np.bincount(pair[first], closeness[first]) / total
 
 
-def _fork_counts(prediction: Branches, reference: Branches, distance_m: float) -> dict[str, float]:
-    found, true = _forks(prediction), _forks(reference)
+def _fork_counts(found: Floats, true: Floats, distance_m: float) -> dict[str, float]:
     near = _near_pairs(true, found, distance_m)
     matched = largest_total(Pairs(near.reference, near.detection, np.ones(len(near))))
     return _tally("fork", len(matched), len(found), len(true))
 
 
-def _forks(branches: Branches) -> Floats:
+def _forks(branches: Branches, scored: Bools) -> Floats:
     """A node with k children is k - 1 forks, so a whorl equals a close run of single forks."""
-    carried = np.flatnonzero((branches.parent >= 0) & (branches.length_m > 0))
+    carried = np.flatnonzero((branches.parent >= 0) & scored)
     parent = branches.parent[carried]
     at_tip = np.flatnonzero(branches.inserted_at_m[carried] >= branches.length_m[parent])
     only_continues = at_tip[np.unique(parent[at_tip], return_index=True)[1]]

@@ -12,6 +12,7 @@ from ....datasets.types.branches import branches_of
 from ..canvas import drawn_points, marker_area, new_figure
 from ..point_labels.picture import FALSE, MISSED, NEUTRAL
 from .centrelines import compared
+from .twigs import stretches_of_twigs
 
 ORDER_COLOURS = {"stem": "#000000", "order 1": "#882255", "order 2": "#009e73", "order 3 and up": "#d9a400"}
 _ORDER_WIDTHS = (2.0, 1.3, 0.9, 0.6)
@@ -36,7 +37,9 @@ def draw_skeleton(
         axes.set_title(name)
     legend = dict(ORDER_COLOURS)
     if reference is not None:
-        sides = compared(branches_of(result), branches_of(reference), distance_m)
+        sides = compared(
+            branches_of(result), branches_of(reference), distance_m, stretches_of_twigs(reference)
+        )
         for (stretches, away_m), colour in zip(sides, (FALSE, MISSED), strict=True):
             for chosen, shade, layer in (
                 (away_m <= distance_m, NEUTRAL, 1),

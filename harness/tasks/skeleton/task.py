@@ -22,6 +22,7 @@ from ..ratios import ratio
 from ..task import Task, with_suffix
 from .branch_matching import branch_counts, branch_metrics
 from .centrelines import centreline_counts, centreline_metrics
+from .twigs import stretches_of_twigs
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,17 +50,19 @@ class Skeletons(Task):
     match_distance_m: PositiveFloat = 0.1
 
     def protocol(self, reference: Result) -> str:
-        _as_skeleton(reference)
+        twigs = "" if _as_skeleton(reference).unscored is None else "; unlisted twigs not scored"
         return (
             f"centreline within {self.distance_m:g} m; forks, and over half of both branches, "
-            f"within {self.match_distance_m:g} m, one to one"
+            f"within {self.match_distance_m:g} m, one to one{twigs}"
         )
 
     def count(self, prediction: Skeleton | None, sample: Sample) -> dict[str, float]:
-        found, true = branches_of(prediction or _EMPTY), branches_of(_as_skeleton(sample.reference))
+        reference = _as_skeleton(sample.reference)
+        found, true = branches_of(prediction or _EMPTY), branches_of(reference)
+        twigs = stretches_of_twigs(reference)
         return {
-            **centreline_counts(found, true, self.distance_m),
-            **branch_counts(found, true, self.match_distance_m),
+            **centreline_counts(found, true, self.distance_m, twigs),
+            **branch_counts(found, true, self.match_distance_m, twigs),
             "pieces": float((found.parent < 0).sum()),
             "skeletons": float(len(found) > 0),
         }
