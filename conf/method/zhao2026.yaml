@@ -3,3 +3,4 @@ tasks: [skeleton]
 _target_: treebench.methods.skeleton.Zhao2026
 developed_on:
   simulated_firs: ["*_seed1_*"]
+  zhao2026_firs: ["*_seed1_*"]

@@ -38,7 +38,8 @@ def cluster_layers(points: Floats, layers: int, distance_m: float) -> Clusters:
     if len(np.unique(clusters.layer)) < 2:
         raise UnsuitableCloudError(
             f"zhao2026 needs clusters of {FEWEST_POINTS} points in two layers or more, and this cloud is too "
-            f"sparse or too flat for {layers} layers. Lower method.layers, raise method.cluster_m, or check read.up."
+            f"sparse or too flat for {layers} layers. Lower method.layers, raise method.layer_m or "
+            "method.cluster_m, or check read.up."
         )
     return clusters
 
@@ -78,6 +79,12 @@ def directions_and_radii(clusters: Clusters, nodes: Floats) -> tuple[Floats, Flo
     axes = np.where(clear[:, None], shape.directions, [0.0, 0.0, 1.0])
     radii_m = _quantiles(np.linalg.norm(np.cross(offsets, axes[of_point]), axis=1), of_point, 0.5)
     return np.where(clear[:, None], axes, np.nan), radii_m
+
+
+def main_directions(clusters: Clusters) -> Floats:
+    """Eq. 7 on each whole cluster; NaN where it is not clearly elongated."""
+    shape = group_shape(clusters.points, clusters.of_point).shape
+    return np.where(shape.linearity[:, None] >= _CLEAR_LINEARITY, shape.directions, np.nan)
 
 
 def _quantiles(values: Floats, groups: Ints, share: float) -> Floats:
