@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 
 from ...datasets.arrays import Floats, Ints
 from ..geometry import connected_components, nearest_neighbours
+from ..geometry.cpu.paths import along_paths, subtree_depths, subtree_sums
 from ..geometry.graphs import shortest_path_tree
-from .path_kernels import along_paths, subtree_depths, subtree_sums
 from .working_cloud import WorkingCloud, mean_by
 
 # Lengths are shares of the tree's size.

@@ -11,13 +11,13 @@ from treebench.datasets import (
     SimulatedTrees,
     UnsuitableCloudError,
 )
+from treebench.methods.geometry.cpu.paths import along_paths, subtree_depths, subtree_sums
 from treebench.methods.leaf_wood import Lu2022, PathForest
 from treebench.methods.leaf_wood.path_forest.boosting import (
     boosted_probability,
     booster_arrays,
     fit_booster,
 )
-from treebench.methods.leaf_wood.path_kernels import along_paths, subtree_depths, subtree_sums
 from treebench.methods.leaf_wood.point_features import FEATURES, point_features
 from treebench.methods.leaf_wood.working_cloud import WorkingCloud
 from treebench.methods.model import read_model

@@ -5,8 +5,8 @@ The kernels work in place, because one that allocates takes twice as long to com
 
 import numpy as np
 
-from ...datasets.arrays import Floats, Ints
-from ..geometry.cpu.kernels import kernel
+from ....datasets.arrays import Floats, Ints
+from .kernels import kernel
 
 
 def subtree_sums(parents: Ints, order: Ints, values: Floats) -> Floats:
