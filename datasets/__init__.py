@@ -16,6 +16,7 @@ from .samples.transforms import Crop, FixedSize, Jitter, Occlude, Rotate, Thin
 from .samples.views import augmented, subset, transformed
 from .simulation import (
     SimulatedAirbornePlots,
+    SimulatedCereals,
     SimulatedForests,
     SimulatedGrasses,
     SimulatedPlots,
@@ -26,6 +27,7 @@ from .simulation import (
 from .types.cloud import Frame, PointCloud
 from .types.results import PointLabels, Result
 from .types.skeleton import Skeleton
+from .types.stalks import Stalks
 from .types.terrain import Terrain
 from .types.trees import Trees
 
@@ -51,12 +53,14 @@ __all__ = [
     "Rotate",
     "Sample",
     "SimulatedAirbornePlots",
+    "SimulatedCereals",
     "SimulatedForests",
     "SimulatedGrasses",
     "SimulatedPlots",
     "SimulatedSkeletons",
     "SimulatedTrees",
     "Skeleton",
+    "Stalks",
     "Terrain",
     "Thin",
     "TreebenchError",

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ...datasets import Frame, PointCloud, PointLabels, Sample, Skeleton, Terrain, Trees
+from ...datasets import Frame, PointCloud, PointLabels, Sample, Skeleton, Stalks, Terrain, Trees
 from ...datasets.arrays import Array
 
 _CLASSES = {
-    owner.__name__: owner for owner in (Frame, PointCloud, PointLabels, Sample, Skeleton, Terrain, Trees)
+    owner.__name__: owner
+    for owner in (Frame, PointCloud, PointLabels, Sample, Skeleton, Stalks, Terrain, Trees)
 }
 
 
