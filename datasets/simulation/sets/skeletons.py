@@ -95,7 +95,7 @@ class Zhao2026Firs(SimulatedDataset):
         points: As for ``SimulatedSkeletons``. The paper states no density for its backpack scans.
     """
 
-    count: PositiveInt = len(PUBLISHED_FIRS)
+    count: PositiveInt = 5
     seed: NonNegativeInt = 0
     crown: Literal["branches", "twigs", "needles"] = "branches"
     points: PositiveInt | None = 100_000

@@ -3,7 +3,8 @@ import pytest
 from scipy.spatial import KDTree
 
 from treebench.datasets import SimulatedSkeletons, Skeleton
-from treebench.datasets.simulation.sets.skeletons import _main_branches
+from treebench.datasets.simulation.sets.skeletons import Zhao2026Firs, _main_branches
+from treebench.datasets.types.branches import branches_of
 
 
 def test_the_reference_drops_short_and_thin_branches_with_all_they_carry():
@@ -13,6 +14,8 @@ def test_the_reference_drops_short_and_thin_branches_with_all_they_carry():
     kept = _main_branches(whole, 1.0, 0.03)
     assert (kept.xyz == whole.xyz[[0, 1, 2, 5, 6]]).all()
     assert list(kept.parent) == [-1, 0, 1, 1, 3]
+    assert (kept.unscored.xyz == whole.xyz[[1, 3, 4, 7]]).all()
+    assert list(kept.unscored.parent) == [-1, 0, 0, 1]
 
 
 @pytest.mark.parametrize(("scanner", "scatter_m"), [("terrestrial", (0, 0.008)), ("backpack", (0.015, 0.03))])
@@ -27,3 +30,12 @@ def test_the_bole_is_scanned_round_its_reference_with_the_scanner_s_noise(scanne
     assert abs(error_m.mean()) < 0.01
     assert scatter_m[0] < error_m.std() < scatter_m[1]
     assert np.median(KDTree(xyz).query(sample.reference.xyz[~stem])[0]) < 0.2
+
+
+def test_the_firs_have_the_published_sizes_and_branch_counts():
+    tree = Zhao2026Firs(seed=1, points=200)[0].reference
+    branches, stem = branches_of(tree), tree.order == 0
+    assert len(branches) == 1 + 36
+    assert tree.xyz[:, 2].max() == pytest.approx(22.83)
+    assert branches.path_xyz[branches.start[branches.order == 1], 2].min() == pytest.approx(12.09)
+    assert 2 * np.interp(1.3, tree.xyz[stem, 2], tree.radius_m[stem]) == pytest.approx(0.34, abs=0.01)

@@ -1,3 +1,4 @@
+import json
 import math
 from dataclasses import dataclass, replace
 
@@ -9,6 +10,8 @@ from treebench.datasets import FolderDataset, InputError, PointCloud, ReadOption
 from treebench.datasets.formats.reading import Scan
 from treebench.datasets.formats.skeleton_reading import read_skeleton
 from treebench.harness import Tracking, run
+from treebench.harness.core.shifting import shifted
+from treebench.harness.execution.archive import read_archive, write_archive
 from treebench.harness.tasks.skeleton.task import Skeletons
 
 TASK = Skeletons()
@@ -53,9 +56,9 @@ def test_the_reference_scores_perfectly():
 
 
 def test_a_shift_counts_against_the_distance():
-    shifted = replace(tree(), xyz=tree().xyz + np.array([0, 0.03, 0]))
-    expect(shifted, f1=0, chamfer_m=0.03, branch_f1=1, fork_f1=1, angle_rmse_deg=0)
-    expect(shifted, Skeletons(distance_m=0.031, match_distance_m=0.02), f1=1, branch_f1=0, fork_f1=0)
+    moved = replace(tree(), xyz=tree().xyz + np.array([0, 0.03, 0]))
+    expect(moved, f1=0, chamfer_m=0.03, branch_f1=1, fork_f1=1, angle_rmse_deg=0)
+    expect(moved, Skeletons(distance_m=0.031, match_distance_m=0.02), f1=1, branch_f1=0, fork_f1=0)
 
 
 def test_a_missing_limb():
@@ -168,3 +171,73 @@ def test_plantscan3d_scores_what_an_independent_scorer_gave(data_root):
         for each in FolderDataset(root=root, glob="*.asc", skeletons={"file": "corrected/{name}.csv"})
     ]
     assert np.mean(scores) == pytest.approx(0.85, abs=0.005)
+
+
+def with_twigs(*twigs):
+    """The tree, with unscored straight twigs: (start, end)."""
+    xyz = np.reshape(twigs, (-1, 3))
+    parent = np.where(np.arange(len(xyz)) % 2, np.arange(len(xyz)) - 1, -1)
+    return replace(tree(), unscored=Skeleton(xyz, parent, np.zeros(len(xyz)), np.ones(len(xyz))))
+
+
+def with_branches(*tips):
+    """The tree, with a further branch from its node at 2 m to each tip."""
+    base, count = tree(), len(tips)
+    order = [*base.order, *[1] * count]
+    return Skeleton([*base.xyz, *tips], [*base.parent, *[2] * count], np.zeros(len(order)), order)
+
+
+TWIG = ((0, 0, 2), (0, 1, 2))
+
+
+def test_an_unscored_twig_is_neither_right_nor_wrong():
+    for prediction in (tree(), with_branches(TWIG[1])):
+        scores = TASK.metrics(counts(prediction, with_twigs(TWIG)))
+        for name in ("precision", "recall", "length_ratio", "branch_f1", "fork_f1", "order1_precision"):
+            assert scores[name] == pytest.approx(1, abs=0.004)
+    tally = counts(with_branches(TWIG[1]), with_twigs(TWIG))
+    assert (tally["unscored_m"], tally["branch_unscored"]) == pytest.approx((0.98, 1), abs=0.003)
+
+
+@pytest.mark.parametrize(
+    "twigs",
+    [
+        [((0, 0, 2), (0, -1, 2))],  # elsewhere
+        [((0.08, 0, 2), (0.08, 1, 2))],  # alongside, as far off as foliage
+        [((-0.1, y, 2), (0.1, y, 2)) for y in np.arange(0, 1, 0.02)],  # crossed
+    ],
+)
+def test_a_branch_that_follows_no_twig_is_false_at_any_tolerance(twigs):
+    task = Skeletons(distance_m=0.1, match_distance_m=0.5)
+    scores = task.metrics(counts(with_branches(TWIG[1]), with_twigs(*twigs), task))
+    assert (scores["precision"], scores["branch_precision"]) == pytest.approx((7.1 / 8, 4 / 5), abs=0.004)
+
+
+def test_a_limb_traced_twice_is_not_excused_by_a_twig_beside_it():
+    tip, aside = tree().xyz[6], np.array([0, 0.03, 0])
+    tally = counts(with_branches(tip), with_twigs((TWIG[0] + aside, tip + aside)))
+    assert TASK.metrics(tally)["branch_precision"] == 4 / 5
+
+
+def test_spraying_branches_through_a_crown_of_twigs_gains_nothing():
+    rng, task = np.random.default_rng(0), Skeletons(match_distance_m=0.5)
+    starts = rng.uniform(-1, 1, (1500, 3)) + TWIG[0]
+    reference = with_twigs(*zip(starts, starts + rng.normal(0, 0.15, starts.shape), strict=True))
+    sprayed = with_branches(*rng.uniform(-1, 1, (60, 3)) + TWIG[0])
+    scores, plain = (task.metrics(counts(sprayed, each, task)) for each in (reference, tree()))
+    assert scores["branch_precision"] == plain["branch_precision"] == 4 / 64
+    assert scores["f1"] < plain["f1"] + 0.02 < 0.3
+
+
+def test_unscored_twigs_name_their_protocol_and_follow_the_reference(tmp_path):
+    reference = with_twigs(TWIG)
+    assert TASK.protocol(reference) != TASK.protocol(tree())
+    write_archive(tmp_path / "a.npz", shifted(reference.rotated(np.diag([-1.0, -1, 1])), np.array([5, 0, 0])))
+    assert read_archive(tmp_path / "a.npz").unscored.xyz.tolist() == [[5, 0, 2], [5, -1, 2]]
+
+
+def test_an_archive_from_before_unscored_twigs_opens(tmp_path):
+    arrays = {name: getattr(tree(), name) for name in ("xyz", "parent", "radius_m", "order")}
+    layout = json.dumps({"Skeleton": {name: {"array": name} for name in arrays}})
+    np.savez(tmp_path / "a.npz", layout=np.frombuffer(layout.encode(), np.uint8), **arrays)
+    expect(read_archive(tmp_path / "a.npz"), f1=1)

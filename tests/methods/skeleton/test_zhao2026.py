@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from treebench.datasets import ConfigError, PointCloud, UnsuitableCloudError
+from treebench.datasets.types.branches import branches_of
 from treebench.methods.skeleton import Zhao2026
 from treebench.methods.skeleton.zhao2026.bisectors import bisector_centres
 from treebench.methods.skeleton.zhao2026.orders import branch_orders
@@ -104,3 +105,25 @@ def test_a_plot_gives_a_root_for_each_tree():
 def test_one_layer_is_refused():
     with pytest.raises(ConfigError, match="layers"):
         Zhao2026(layers=1)
+
+
+def test_layers_can_be_given_as_a_thickness():
+    assert np.allclose(skeleton_of(STEM, layer_m=0.5).xyz[:, 2], np.arange(0.25, 10, 0.5), atol=0.01)
+    with pytest.raises(UnsuitableCloudError, match=r"method\.layer_m=20"):
+        skeleton_of(STEM, layer_m=20)
+
+
+def test_a_lone_node_is_no_branch():
+    stub = tube((0, 0, 4.1), (0.6, 0, 4.1), 0.02, 1000)
+    assert not skeleton_of(STEM, stub).order.any()
+    assert skeleton_of(STEM, stub, min_branch_nodes=1).order.sum() == 1
+
+
+def test_a_branch_has_the_angle_of_its_main_direction():
+    parts = STEM, tube((0, 0, 4.05), (3, 0, 4.05 + 3 / np.tan(np.radians(70))), 0.02, 3000)
+    on_axis, as_linked = (
+        branches_of(skeleton_of(*parts, layer_m=0.5, link_m=2, forks_on_axes=on)).angles_deg()[1]
+        for on in (True, False)
+    )
+    assert on_axis == pytest.approx(70, abs=3)
+    assert as_linked < 60
