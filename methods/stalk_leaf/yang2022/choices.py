@@ -12,8 +12,9 @@ _PROBES = 2000
 _LEAST_SPACINGS = 4.0
 _GREATEST_EXTENT_SHARE = 0.1
 _WIDTH_ROUNDS = 12
-_LEVEL_COSINE = np.cos(np.radians(45))
-_DROOPING_LEVEL_SHARE = 0.12
+_LEVEL_SINE = np.sin(np.radians(30))
+# Simulated upright reeds have up to 0.05 and drooping ones over 0.3.
+_DROOPING_LEVEL_SHARE = 0.15
 
 
 def radius_from_leaf_width_m(points: Floats, device: str) -> float:
@@ -34,9 +35,13 @@ def radius_from_leaf_width_m(points: Floats, device: str) -> float:
 
 
 def route_from_leaf_angles(points: Floats, radius_m: float, device: str) -> Literal["drooping", "upright"]:
-    """Drooping leaves arch over, so much of their surface is nearly level."""
+    """Drooping leaves arch over, so much of their length runs nearly level.
+
+    The long axis is used, since on a blade no wider than the beam the normal follows the range noise.
+    """
     shape = local_shape(points, radius_m=radius_m, queries=_probes(points), device=device)
-    return "drooping" if np.mean(shape.verticality > _LEVEL_COSINE) > _DROOPING_LEVEL_SHARE else "upright"
+    level = shape.directions[:, 2] < _LEVEL_SINE
+    return "drooping" if level.mean() > _DROOPING_LEVEL_SHARE else "upright"
 
 
 def _probes(points: Floats) -> Floats:

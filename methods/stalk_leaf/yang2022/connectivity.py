@@ -18,7 +18,7 @@ def stalk_by_shared_points(points: Floats, dense: Bools, radius_m: float) -> Boo
     pairs, shared = np.unique(pieces[dense].astype(np.int64) * len(points) + parts, return_counts=True)
     piece, part = np.divmod(pairs, max(len(points), 1))
     adjoin = (shared > _CONTACT_POINTS) & (shared > _SHARED_FRACTION * np.bincount(parts)[part])
-    return _joining_or_lowest(points, pieces, np.bincount(piece[adjoin], minlength=len(points)))
+    return _joining_or_lowest(points, pieces, np.bincount(piece[adjoin], minlength=len(points)), radius_m)
 
 
 def stalk_by_touching_blades(points: Floats, blades: Floats, radius_m: float, device: str) -> Bools:
@@ -39,14 +39,17 @@ def stalk_by_touching_blades(points: Floats, blades: Floats, radius_m: float, de
         near = ((blades >= rim.min(axis=0) - radius_m) & (blades <= rim.max(axis=0) + radius_m)).all(axis=1)
         reached = count_neighbours(rim, reach_m, queries=blades[near], device=device) > 0
         adjoining[piece] = (np.bincount(parts[near][reached]) > _CONTACT_POINTS).sum()
-    return _joining_or_lowest(points, pieces, adjoining)
+    return _joining_or_lowest(points, pieces, adjoining, radius_m)
 
 
-def _joining_or_lowest(points: Floats, pieces: Ints, adjoining: Ints) -> Bools:
+def _joining_or_lowest(points: Floats, pieces: Ints, adjoining: Ints, radius_m: float) -> Bools:
     stalk: Bools = adjoining[pieces] >= 2
     if len(points):
         counts = np.bincount(pieces)
         mean_z = np.bincount(pieces, points[:, 2]) / counts
         # A stray point at the foot would otherwise always lie lower than the stalk's mean.
         stalk |= pieces == np.lexsort((mean_z, counts <= _SPECK_POINTS))[0]
+        # So would a scrap of the stalk's own foot. Whatever reaches as low adjoins the ground too.
+        heights_m = np.where(counts[pieces] > _SPECK_POINTS, points[:, 2], np.inf)
+        stalk |= np.isin(pieces, pieces[heights_m < heights_m.min() + radius_m])
     return stalk

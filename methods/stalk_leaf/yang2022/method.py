@@ -27,17 +27,22 @@ _RANGE_MARGIN = 1.05
 class Yang2022(Method):
     """Yang, Tan, Zhang and Liu 2022, Chinese Journal of Lasers 49(13), doi:10.3788/CJL202249.1310001.
 
+    Normals come from a ball, not from the paper's four points, unless ``normal_neighbours`` is given.
+
     The authors choose the route and r_a by eye; the ``auto`` rules are not theirs. Without coefficients raw
     intensity is used, and without intensity every point is body. Equation 1's reference angle and range are
     left out, since a constant factor cannot move a 2-means split. The paper does not say how near the stalk
     an edge cluster must be: here, within r_a on average. The lowest cluster, which is stalk, must hold over
-    5 points here. docs/yang2022.md lists the smaller open points.
+    5 points here, and every cluster that reaches within r_a of the foot is stalk too.
+    docs/yang2022.md lists the smaller open points.
 
     The result's notes are ``route``, ``radius_m`` and ``intensity`` (corrected, raw, absent or ignored).
 
     Attributes:
         route: For plants whose leaves mostly droop (section 2.1) or stand upright (section 2.2).
         radius_m: r_a. The paper has 0.03 for giant reed and 0.02 for reed.
+        normal_neighbours: k, for the drooping route's normals. The paper has 4, which range noise swamps.
+            None takes the ball of radius r_a instead.
         angle_coefficients: Of the response to incidence in degrees, constant first.
         range_coefficients: Of the response to range in metres, constant first.
         scanner_position: In the file's own coordinates and units. Needed with either polynomial.
@@ -50,6 +55,7 @@ class Yang2022(Method):
 
     route: Literal["auto", "drooping", "upright"] = "auto"
     radius_m: PositiveFloat | Literal["auto"] = "auto"
+    normal_neighbours: Annotated[int, Field(ge=3)] | None = None
     angle_coefficients: _Coefficients | None = None
     range_coefficients: _Coefficients | None = None
     scanner_position: tuple[float, float, float] | None = None
@@ -82,7 +88,9 @@ class Yang2022(Method):
         radius_m = radius_from_leaf_width_m(points, self.device) if self.radius_m == "auto" else self.radius_m
         route = route_from_leaf_angles(points, radius_m, self.device) if self.route == "auto" else self.route
         body, intensity = self._body_by_intensity(cloud, radius_m)
-        plant = Plant(points, radius_m, self.use_density, self.use_connectivity, self.device)
+        plant = Plant(
+            points, radius_m, self.normal_neighbours, self.use_density, self.use_connectivity, self.device
+        )
         stalk = np.empty(len(points), dtype=bool)
         if route == "drooping":
             stalk[order] = plant.stalk_among_drooping_leaves(body)

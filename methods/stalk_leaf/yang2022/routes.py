@@ -9,8 +9,6 @@ from ...geometry import cluster_by_distance, count_neighbours, local_shape, near
 from .connectivity import stalk_by_shared_points, stalk_by_touching_blades
 from .two_means import in_upper_cluster
 
-_NORMAL_NEIGHBOURS = 4
-
 
 @dataclass(frozen=True, eq=False)
 class Plant:
@@ -18,6 +16,7 @@ class Plant:
 
     points: Floats
     radius_m: float
+    normal_neighbours: int | None
     use_density: bool
     use_connectivity: bool
     device: str
@@ -61,7 +60,10 @@ class Plant:
     def _steeper(self, among: Bools) -> Bools:
         steep = np.zeros_like(among)
         if among.any():
-            shape = local_shape(self.points[among], k=_NORMAL_NEIGHBOURS, device=self.device)
+            ball_m = None if self.normal_neighbours else self.radius_m
+            shape = local_shape(
+                self.points[among], k=self.normal_neighbours, radius_m=ball_m, device=self.device
+            )
             steep[among] = in_upper_cluster(-shape.verticality)
         return steep
 

@@ -8,6 +8,7 @@ from treebench.methods.stalk_leaf.yang2022.connectivity import (
     stalk_by_shared_points,
     stalk_by_touching_blades,
 )
+from treebench.methods.stalk_leaf.yang2022.routes import Plant
 from treebench.methods.stalk_leaf.yang2022.two_means import in_upper_cluster
 
 
@@ -126,3 +127,36 @@ def test_bad_input_is_refused():
             Yang2022().predict(PointCloud(np.zeros((count, 3))))
     with pytest.raises(InputError, match="finite"):
         Yang2022().predict(PointCloud(column(0, 0, 20), fields={"intensity": np.full(20, np.nan)}))
+
+
+def test_a_scrap_of_the_foot_does_not_take_the_stalks_place():
+    points = np.vstack([column(0.1, 0, 8), column(0, 0.01, 100), column(0.2, 0.03, 100)])
+    stalk = stalk_by_shared_points(points, np.zeros(208, dtype=bool), 0.02)
+    assert stalk.tolist() == [True] * 108 + [False] * 100
+
+
+def test_ball_normals_tell_level_from_steep_under_noise_that_swamps_four_points():
+    level, steep = ribbon([0, 0, 0], 0, width_m=0.04), ribbon([1, 0, 0], 90, width_m=0.04)
+    points = np.vstack([level, steep]) + np.random.default_rng(0).normal(0, 0.003, (2 * len(level), 3))
+
+    def right_share(k):
+        found = Plant(points, 0.02, k, True, True, "cpu")._steeper(np.ones(len(points), dtype=bool))
+        return np.mean(found == (points[:, 0] > 0.5))
+
+    assert right_share(None) > 0.99 and right_share(4) < 0.7
+
+
+def test_normal_neighbours_reaches_the_drooping_route():
+    cloud = PointCloud(plant(0) + np.random.default_rng(0).normal(0, 0.003, plant(0).shape))
+    ball, four = (
+        Yang2022(route="drooping", radius_m=0.02, normal_neighbours=k).predict(cloud) for k in (None, 4)
+    )
+    assert (ball.labels != four.labels).any()
+    with pytest.raises(ConfigError, match="normal_neighbours"):
+        Yang2022(normal_neighbours=2)
+
+
+def test_auto_knows_drooping_blades_whose_normals_are_lost_in_range_noise():
+    xyz = plant(5)
+    xyz[:, 2] += np.random.default_rng(0).normal(0, 0.008, len(xyz))
+    assert Yang2022(radius_m=0.04).predict(PointCloud(xyz)).notes["route"] == "drooping"
