@@ -3,7 +3,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from treebench.datasets import SimulatedGrasses
+from treebench.datasets import SimulatedGrasses, Yang2022Reeds
 from treebench.datasets.simulation.plants.grass import grow_grass
 from treebench.datasets.simulation.scanners.caster import Caster
 from treebench.datasets.simulation.scanners.sensor import REFERENCE_RANGE_M
@@ -63,3 +63,15 @@ def test_intensity_follows_the_named_response_and_halves_on_an_edge(
     returns = SENSOR.measure(Caster(board), np.zeros(3), beams, np.random.default_rng(0))
     whole = 0.3 * np.cos(angle) ** ANGLE_EXPONENT * (REFERENCE_RANGE_M / range_m) ** RANGE_EXPONENT
     assert returns.intensity.mean() / whole == pytest.approx(covered, rel=0.2 if covered < 1 else 0.02)
+
+
+def test_the_replication_reeds_follow_table_2_and_a_kind_picks_the_same_plants():
+    every, upright = Yang2022Reeds(seed=1), Yang2022Reeds(seed=1, kind="upright", count=9)
+    kinds = Counter(name.split("_seed")[0] for name in every.names)
+    assert kinds == {"leafy_giant_reed_drooping": 5, "leafy_reed_drooping": 3, "leafy_reed_upright": 8}
+    assert upright.names == [*every.names[8:], "leafy_reed_upright_seed1_024"]
+    assert upright.sample_digest(0) == every.sample_digest(8) != every.sample_digest(9)
+    reed = upright[0]
+    assert len(reed.cloud) == pytest.approx(7_705, rel=0.1)
+    assert 0.15 < reed.reference.labels.mean() < 0.35
+    assert 15 < np.median(reed.cloud.fields["intensity"]) < 35
