@@ -13,13 +13,12 @@ from scipy.spatial import KDTree
 from treebench.datasets import Skeleton
 from treebench.datasets.simulation.sets.skeletons import PUBLISHED_FIRS, Zhao2026Firs
 from treebench.datasets.types.branches import branches_of
-from treebench.harness.tasks.skeleton.branch_matching import match_branches
-from treebench.harness.tasks.skeleton.task import Skeletons
+from treebench.harness.tasks.skeleton.branch_matching import branch_counts, branch_metrics, match_branches
+from treebench.harness.tasks.skeleton.twigs import stretches_of_twigs
 from treebench.methods.skeleton import Zhao2026
 from treebench.methods.skeleton.zhao2026.layers import main_directions
 
 LAYER_M = 0.5
-TASK = Skeletons(match_distance_m=LAYER_M)
 
 
 def statistics(sample):
@@ -86,7 +85,10 @@ def angle_to_parent_deg(branches, branch, direction):
 
 
 def angles_by_equation_8(sample, prediction):
-    """Per match: the main direction of the branch's first cluster, and of the true branch in the same layer."""
+    """Per match: the main direction of the branch's first cluster, and of the true branch in the same layer.
+
+    With each pair of angles comes whether the two parents are a match too.
+    """
     clusters, nodes = Zhao2026()._clusters_and_nodes(sample.cloud.xyz)
     directions, cluster_of_node = main_directions(clusters), KDTree(nodes).query(prediction.xyz)
     found, true = branches_of(prediction), branches_of(sample.reference)
@@ -104,7 +106,10 @@ def angles_by_equation_8(sample, prediction):
                     angle_to_parent_deg(found, own, directions[cluster]),
                     angle_to_parent_deg(true, other, axis),
                 )
-        yield angles
+        yield (
+            *angles,
+            ((pairs.detection == found.parent[own]) & (pairs.reference == true.parent[other])).any(),
+        )
 
 
 def without_stem(counts):
@@ -129,13 +134,15 @@ def main():
             ("truth on middle planes", on_middle_planes(sample.reference)),
             *(("chance", turned_at_random(sample.reference, rng)) for _ in range(3)),
         ]
-        counts += [{"skeleton": name, **TASK.count(skeleton, sample)} for name, skeleton in skeletons]
+        true, twigs = branches_of(sample.reference), stretches_of_twigs(sample.reference)
+        for name, skeleton in skeletons:
+            counts.append({"skeleton": name, **branch_counts(branches_of(skeleton), true, LAYER_M, twigs)})
         data.append(statistics(sample))
         angles += angles_by_equation_8(sample, prediction)
 
     counts = pd.DataFrame(counts).set_index("skeleton")
     pooled = counts.groupby("skeleton", sort=False).sum()
-    scores = pd.DataFrame([TASK.metrics(row) for _, row in pooled.iterrows()], pooled.index)
+    scores = pd.DataFrame([branch_metrics(row) for _, row in pooled.iterrows()], pooled.index)
     for title, table in {
         "Published": pd.DataFrame(PUBLISHED_FIRS, columns=["height_m", "dbh_m", "bole_m", "branches"]),
         "Ours": pd.DataFrame(data),
@@ -143,12 +150,18 @@ def main():
         "Pooled, without the stem": without_stem(pooled).join(scores[["angle_rmse_deg", "angle_r2"]]),
     }.items():
         print(f"\n{title}\n{table.round(3).to_string()}")
-    found, true = np.array(angles)[np.isfinite(angles).all(axis=1)].T
-    errors, r2 = abs(found - true), np.corrcoef(found, true)[0, 1] ** 2
-    print(
-        f"\nEq. 8 on both sides, {len(true)} of {len(angles)} matches: RMSE {np.sqrt(np.mean(errors**2)):.2f},"
-    )
-    print(f"median error {np.median(errors):.2f} degrees; R2 of a regression {r2:.3f}")
+    print("\nEq. 8 on both sides")
+    angles = pd.DataFrame(angles, columns=["found", "true", "same_parent"]).dropna()
+    for name, rows in (
+        ("all", angles),
+        ("right parent", angles[angles.same_parent]),
+        ("wrong parent", angles[~angles.same_parent]),
+    ):
+        errors, r2 = abs(rows.found - rows.true), rows.found.corr(rows.true) ** 2
+        rmse = np.sqrt(np.mean(errors**2))
+        print(
+            f"{name}: {len(rows)} matches, RMSE {rmse:.2f}, median {errors.median():.2f}, regression R2 {r2:.3f}"
+        )
 
 
 if __name__ == "__main__":
