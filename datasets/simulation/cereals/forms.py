@@ -48,7 +48,7 @@ FORMS: dict[CerealForm, Form] = {
     # Wheat, barley and rye in ear.
     "wheat": Form(
         shoots=(2, 16), stalk_m=(0.35, 0.9), radius_m=(0.0013, 0.0035), top_radius_share=(0.6, 1.1),
-        collars=(2, 5), leaf_m=(0.19, 0.42), leaf_widths=(2.4, 7), leaf_angle_deg=(6, 45),
+        collars=(2, 5), leaf_m=(0.19, 0.42), leaf_widths=(2.4, 8), leaf_angle_deg=(6, 45),
         leaf_bend_deg=(15, 160), spread_deg=(4, 28), heads=("spike",), head_m=(0.06, 0.15),
         head_radius_m=(0.005, 0.014), peduncle_share=(0.01, 0.25),
     ),

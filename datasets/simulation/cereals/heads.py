@@ -54,8 +54,8 @@ def cob(stalk_radius_m: float, azimuth: float, rng: np.random.Generator) -> Floa
     """An ear of maize in its husk, in the axil of the leaf that points to ``azimuth``."""
     tilts = np.radians(rng.uniform(7, 32)) * np.minimum(0.3 + 2 * _ALONG, 1)
     start = 0.6 * stalk_radius_m * headings(np.array(np.pi / 2), azimuth)
-    axis = walked(start, headings(tilts, azimuth), _ALONG * rng.uniform(0.18, 0.36))
+    axis = walked(start, headings(tilts, azimuth), _ALONG * rng.uniform(0.18, 0.42))
     profile = np.sin(np.pi * (0.06 + 0.92 * _ALONG) ** rng.uniform(0.8, 1.2)) ** rng.uniform(0.6, 1)
     return tube(
-        axis, rng.uniform(0.014, 0.032) * profile, flatness=rng.uniform(0.8, 1), azimuth=azimuth + 1.5
+        axis, rng.uniform(0.014, 0.036) * profile, flatness=rng.uniform(0.8, 1), azimuth=azimuth + 1.5
     )

@@ -162,7 +162,7 @@ def _leaf_sizes(collars: int, whorl: int, rng: np.random.Generator) -> Floats:
     longest = collars - rng.uniform(0, 1) if whorl else rng.uniform(0.4, 0.75) * (collars - 1)
     knots = [0, max(longest, 0.01), max(rank[-1], longest + 0.02)]
     first = rng.uniform(0.2, 0.7) if whorl else rng.uniform(0.4, 0.95)
-    sizes: Floats = np.interp(rank, knots, [first, 1, rng.uniform(0.3, 1)])
+    sizes: Floats = np.interp(rank, knots, [first, 1, rng.uniform(0.25, 1.1)])
     return sizes * rng.uniform(0.85, 1.15, len(rank))
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Bools, Floats, Ints
 from ...types.stalks import Organ
 from ..vectors import length, unit
 
@@ -18,6 +18,16 @@ class Surface(NamedTuple):
     grid: Floats
     organ: Organ
     stalk: int = 0
+
+
+class Scattered(NamedTuple):
+    """Points on surfaces. ``owner`` is the grid of each, and a ``closed`` one is seen only from outside."""
+
+    xyz: Floats
+    normals: Floats
+    closed: Bools
+    owner: Ints
+    spacing_m: float
 
 
 def headings(tilts: Floats, azimuths: Floats | float) -> Floats:
@@ -44,17 +54,21 @@ def tube(axis: Floats, radii_m: Floats, *, flatness: float = 1.0, azimuth: float
     return grid
 
 
-def scatter(surfaces: Sequence[Surface], count: int, rng: np.random.Generator) -> tuple[Floats, Ints, float]:
-    """``count`` points, the surface of each, and their spacing in metres."""
-    grids = [surface.grid for surface in surfaces]
+def scatter(
+    grids: Sequence[Floats], closed: Sequence[bool], count: int, rng: np.random.Generator
+) -> Scattered:
+    """``count`` points. A ``closed`` grid is a tube; of any other, each point lies on one face or the other."""
     a, b, c, d = (
         np.concatenate([grid[rows, columns].reshape(-1, 3) for grid in grids], dtype=np.float32)
         for rows in (slice(None, -1), slice(1, None))
         for columns in (slice(None, -1), slice(1, None))
     )
-    areas_m2 = length(np.cross(d - a, c - b)).astype(float) / 2
+    outward = np.cross(d - a, c - b)
+    areas_m2 = length(outward).astype(float) / 2
     owner = np.repeat(np.arange(len(grids)), [(grid.shape[0] - 1) * (grid.shape[1] - 1) for grid in grids])
     cell = np.repeat(np.arange(len(a)), rng.multinomial(count, areas_m2 / areas_m2.sum()))
     u, v = rng.random((2, count, 1), dtype=np.float32)
     xyz = a[cell] + u * (b - a)[cell] + v * ((c - a)[cell] + u * (a - b - c + d)[cell])
-    return xyz, owner[cell], float(np.sqrt(areas_m2.sum() / count))
+    is_closed, normals = np.array(closed)[owner[cell]], unit(outward)[cell]
+    normals[~is_closed & (rng.random(count) < 0.5)] *= -1
+    return Scattered(xyz, normals, is_closed, owner[cell], float(np.sqrt(areas_m2.sum() / count)))

@@ -23,7 +23,7 @@ Points = Annotated[int, Field(ge=500, le=2_000_000)]
 
 _SENSORS = {"laser": laser_scan, "photogrammetry": photogrammetry}
 # The surfaces are sampled more densely than the scan, so that they hide one another.
-_FEWEST_SURFACE_POINTS, _SURFACE_POINTS_PER_POINT = 40_000, 3
+_FEWEST_SURFACE_POINTS, _SURFACE_POINTS_PER_POINT = 45_000, 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,13 +61,16 @@ class SimulatedCereals(SimulatedDataset):
         shoots, ground = self._planted(variety, growth)
         surfaces = [*(surface for shoot in shoots for surface in shoot.surfaces), *ground]
         count = int(log_uniform(self.points, sensing))
-        dense, owner, spacing_m = scatter(
-            surfaces, max(_FEWEST_SURFACE_POINTS, _SURFACE_POINTS_PER_POINT * count), sensing
+        dense = scatter(
+            [each.grid for each in surfaces],
+            [each.organ in (Organ.STALK, Organ.EAR) for each in surfaces],
+            max(_FEWEST_SURFACE_POINTS, _SURFACE_POINTS_PER_POINT * count),
+            sensing,
         )
         sensor = _SENSORS[self.sensors[sensing.integers(len(self.sensors))]]
-        xyz, rows = sensor(dense, spacing_m, variety.radius_m, sensing)
+        xyz, rows = sensor(dense, variety.radius_m, sensing)
         kept = thinned(xyz, count, sensing)
-        organ, stalk_id = np.array([(each.organ, each.stalk) for each in surfaces])[owner[rows[kept]]].T
+        organ, stalk_id = np.array([(each.organ, each.stalk) for each in surfaces])[dense.owner[rows[kept]]].T
         reference = Stalks(
             np.isin(organ, (Organ.STALK, Organ.EAR)),
             organ=organ,
