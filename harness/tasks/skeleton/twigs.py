@@ -12,6 +12,7 @@ from .stretches import Stretches, distances_to_rows_m, stretches_of
 # In a crown every place is near some twig, so a wide tolerance or any heading would excuse every guess.
 FARTHEST_FROM_TWIG_M = 0.05
 WIDEST_FROM_TWIG_DEG = 30.0
+# Where twigs fork or cross, the nearest stretch may belong to another twig than the one that is traced.
 _CANDIDATES = 6
 
 

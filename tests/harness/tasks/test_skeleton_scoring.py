@@ -199,6 +199,13 @@ def test_an_unscored_twig_is_neither_right_nor_wrong():
     assert (tally["unscored_m"], tally["branch_unscored"]) == pytest.approx((0.98, 1), abs=0.003)
 
 
+def test_tracing_nothing_or_only_twigs_scores_nothing():
+    only_the_twig = Skeleton([(0, 0.2, 2), TWIG[1]], [-1, 0], [0, 0], [0, 0])
+    for prediction in (None, only_the_twig):
+        scores = TASK.metrics(counts(prediction, with_twigs(TWIG)))
+        assert (scores["f1"], scores["recall"], scores["branch_f1"]) == (0, 0, 0)
+
+
 @pytest.mark.parametrize(
     "twigs",
     [
