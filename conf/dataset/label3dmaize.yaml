@@ -2,6 +2,7 @@ about: Three maize varieties at four growth stages, by photogrammetry; ears are 
 tasks: [stalk_leaf]
 _target_: treebench.datasets.FolderDataset
 root: ${data_root}/stalk_leaf/label3dmaize
+scoring: {ears_are_stalk: false}
 site: syau
 glob: "*.laz"
 label_column: stalk

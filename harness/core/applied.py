@@ -82,12 +82,12 @@ class Applied:
 
     @property
     def table(self) -> "pd.DataFrame | None":
-        """The trees, or the nodes of a skeleton, in the input's coordinates. None for labels alone."""
+        """The trees, the stalks, or the nodes of a skeleton, in the input's coordinates. None for labels alone."""
         return next(iter(self.tables.values()), None)
 
     @property
     def tables(self) -> dict[str, "pd.DataFrame"]:
-        """Each ``NAME.KEY.csv`` by its key: ``trees`` and ``stem_curves``, or ``skeleton`` and ``branches``."""
+        """Each ``NAME.KEY.csv`` by its key: ``trees`` and ``stem_curves``, ``stalks``, or ``skeleton`` and ``branches``."""
         return self._task.tables(self._result, self.cloud.frame)
 
     @property

@@ -5,7 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...datasets import Dataset, InputError, PointCloud, PointLabels, Result, Sample, Trees, transformed
+from ...datasets import (
+    Dataset,
+    InputError,
+    PointCloud,
+    PointLabels,
+    Result,
+    Sample,
+    Stalks,
+    Trees,
+    transformed,
+)
 from ...datasets.arrays import Bools, Ints
 from ...datasets.types.las_classes import CLASSES_OF_FLAG, MOST_NOISE_SHARE, class_flag
 from ...datasets.types.screening.classes import ClassScreen
@@ -61,6 +71,14 @@ class Blinding:
             restored[order] = values
             return restored
 
+        result = self.task.settled(result)
+        if isinstance(result, Stalks):
+            return replace(
+                result,
+                labels=in_place(result.labels),
+                organ=in_place(result.organ),
+                stalk_id=in_place(result.stalk_id),
+            )
         if isinstance(result, PointLabels):
             return replace(result, labels=in_place(result.labels))
         if isinstance(result, Trees) and result.tree_id is not None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...datasets import PointCloud, Result, Skeleton, Terrain, Trees
+from ...datasets import PointCloud, Result, Skeleton, Stalks, Terrain, Trees
 from ...datasets.arrays import Floats
 
 if TYPE_CHECKING:
@@ -30,6 +30,8 @@ def shifted(result: Result, offset_m: Floats) -> Result:
     if isinstance(result, Skeleton):
         twigs = result.unscored and replace(result.unscored, xyz=result.unscored.xyz + offset_m)
         return replace(result, xyz=result.xyz + offset_m, unscored=twigs)
+    if isinstance(result, Stalks):
+        return replace(result, table=_shifted_table(result.table, offset_m))
     if not isinstance(result, Trees) or not offset_m.any():
         return result
     outlines, area, curves, terrain = (

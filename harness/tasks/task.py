@@ -90,6 +90,10 @@ class Task(Parameters, ABC):
         """Whether matching these two takes the coordinates of their cloud."""
         return False
 
+    def settled(self, result: Any) -> Any:
+        """A method's result under the task's own conventions."""
+        return result
+
     def check(self, result: object, point_count: int) -> None:
         """Raises if a method's answer is not a result for so many points."""
         if not isinstance(result, self.result_type):

@@ -33,8 +33,7 @@ def write_stem_curves(path: Path, curves: "pd.DataFrame", frame: Frame) -> None:
 
 def source_stem_curves(curves: "pd.DataFrame", frame: Frame) -> "pd.DataFrame":
     table = curves.reindex(columns=list(dict.fromkeys([*STEM_CURVE_COLUMNS, *curves])))
-    table[list("xyz")] = frame.to_source(table[list("xyz")].to_numpy(dtype=float))
-    return table.round(_DECIMALS)
+    return in_source_frame(table, frame)
 
 
 def write_crown_polygons(path: Path, trees: Trees, frame: Frame, columns: tuple[str, ...]) -> None:
@@ -54,8 +53,12 @@ def write_crown_polygons(path: Path, trees: Trees, frame: Frame, columns: tuple[
 
 def source_tree_table(trees: Trees, frame: Frame, columns: tuple[str, ...]) -> "pd.DataFrame":
     table = trees.table.reindex(columns=list(dict.fromkeys(["tree_id", *"xyz", *columns, *trees.table])))
-    table[list("xyz")] = frame.to_source(table[list("xyz")].to_numpy(dtype=float))
-    return table.round(_DECIMALS)
+    return in_source_frame(table, frame)
+
+
+def in_source_frame(table: "pd.DataFrame", frame: Frame) -> "pd.DataFrame":
+    x, y, z = frame.to_source(table[list("xyz")].to_numpy(dtype=float)).T
+    return table.assign(x=x, y=y, z=z).round(_DECIMALS)
 
 
 def _rings(outlines: Sequence[Floats], frame: Frame) -> list[Floats]:

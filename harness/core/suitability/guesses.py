@@ -11,6 +11,8 @@ from .form import smooth_patch_width_m
 
 _TALLEST_TREE_M = 130.0
 _TALLEST_GRASS_M = 8.0
+# A wider scan, or one with soil, may be of grasses too if it is lower than most trees.
+_TALLEST_CROP_M = 4.5
 _BREAST_HEIGHT_M = 1.3
 # No plant has smooth surfaces this wide all over.
 _WIDEST_PATCH_M = 1.0
@@ -55,8 +57,10 @@ def suited_tasks(diagnosis: Diagnosis) -> tuple[str, ...]:
     if height_m < _BREAST_HEIGHT_M and height_m < 0.15 * min(width_m, depth_m):
         return ()  # a slice, or bare ground
     if diagnosis.has_ground or across_m > max(1.4 * height_m, 15):
-        return ("inventory",) if points_per_m2(diagnosis) >= _MIN_TERRESTRIAL_POINTS_PER_M2 else ("crowns",)
-    may_be_grass = height_m < _TALLEST_GRASS_M and across_m < 2.5
+        if points_per_m2(diagnosis) < _MIN_TERRESTRIAL_POINTS_PER_M2:
+            return ("crowns",)
+        return ("inventory", "stalk_leaf") if height_m < _TALLEST_CROP_M else ("inventory",)
+    may_be_grass = height_m < (_TALLEST_GRASS_M if across_m < 2.5 else _TALLEST_CROP_M)
     return ("leaf_wood", "skeleton", "stalk_leaf") if may_be_grass else ("leaf_wood", "skeleton")
 
 

@@ -1,20 +1,25 @@
 """Tasks that give each point one of two classes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from ....datasets import InputError, PointCloud, PointLabels, Sample
+from ....datasets import Frame, InputError, PointCloud, PointLabels, Sample, Stalks
+from ....datasets.formats.atomic import write_text
 from ....datasets.formats.exports.laz import write_scan
+from ....datasets.formats.exports.trees import in_source_frame
 from ....datasets.formats.reading import Scan
 from ....datasets.types.results import CLASSES_OF_TASK, UNLABELLED
+from ....datasets.types.stalks import Organ
+from ...console import warn
 from ..task import Task, with_suffix
 from .confusion import confusion_counts, confusion_metrics
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
     from ..layers import Panels
@@ -74,6 +79,16 @@ class LeafWood(PointLabelTask):
 
 @dataclass(frozen=True, kw_only=True)
 class StalkLeaf(PointLabelTask):
+    """Stalk or leaf for each point of one grass plant or several.
+
+    Attributes:
+        ears_are_stalk: Whether ears and tassels count as stalk, for a method that tells them apart. None leaves
+            it to the method.
+    """
+
+    ears_are_stalk: bool | None = None
+
+    output_suffixes = (".laz", ".stalks.csv")
     classes = CLASSES_OF_TASK["stalk_leaf"]
     headline = ("kappa", "accuracy", "stalk_producers_accuracy", "stalk_users_accuracy", "mean_iou")
     subject = "grass plant"
@@ -86,3 +101,34 @@ class StalkLeaf(PointLabelTask):
             scores[f"{name}_producers_accuracy"] = scores[f"{name}_recall"]
             scores[f"{name}_users_accuracy"] = scores[f"{name}_precision"]
         return scores
+
+    def settled(self, result: PointLabels) -> PointLabels:
+        if self.ears_are_stalk is None or not isinstance(result, Stalks):
+            return result
+        return replace(result, labels=np.where(result.organ == Organ.EAR, self.ears_are_stalk, result.labels))
+
+    def count(self, prediction: PointLabels | None, sample: Sample) -> dict[str, float]:
+        if isinstance(sample.reference, Stalks):
+            sample = replace(sample, reference=self.settled(sample.reference))
+        return super().count(prediction and self.settled(prediction), sample)
+
+    def export(self, scan: Scan, result: PointLabels, stem: Path) -> list[Path]:
+        cloud_path, table_path = (with_suffix(stem, suffix) for suffix in self.output_suffixes)
+        if not isinstance(result, Stalks):
+            if table_path.exists():
+                warn(f"{table_path} is from an earlier run: this result has no such part.")
+            return super().export(scan, result, stem)
+        labels, organ = result.labels.astype(np.uint8), result.organ.astype(np.uint8)
+        write_scan(cloud_path, scan, {"stalk": labels, "organ": organ, "stalk_id": result.stalk_id})
+        table = self.tables(result, scan.cloud.frame)["stalks"]
+        write_text(table_path, table.to_csv(index=False, lineterminator="\n"))
+        return [cloud_path, table_path]
+
+    def tables(self, result: PointLabels, frame: Frame) -> dict[str, "pd.DataFrame"]:
+        return {"stalks": in_source_frame(result.table, frame)} if isinstance(result, Stalks) else {}
+
+    def describe(self, result: PointLabels) -> str:
+        if not isinstance(result, Stalks):
+            return super().describe(result)
+        count = len(result.table)
+        return f"{super().describe(result)}, {count} stalk{'' if count == 1 else 's'}"
