@@ -47,9 +47,9 @@ class Form:
 FORMS: dict[CerealForm, Form] = {
     # Wheat, barley and rye in ear.
     "wheat": Form(
-        shoots=(2, 16), stalk_m=(0.35, 0.9), radius_m=(0.0013, 0.0035), top_radius_share=(0.6, 1.1),
-        collars=(2, 5), leaf_m=(0.19, 0.42), leaf_widths=(2.4, 8), leaf_angle_deg=(6, 45),
-        leaf_bend_deg=(15, 160), spread_deg=(4, 28), heads=("spike",), head_m=(0.06, 0.15),
+        shoots=(3, 16), stalk_m=(0.35, 0.9), radius_m=(0.0013, 0.0035), top_radius_share=(0.6, 1.1),
+        collars=(2, 5), leaf_m=(0.19, 0.42), leaf_widths=(2.4, 8), leaf_angle_deg=(4, 38),
+        leaf_bend_deg=(10, 150), spread_deg=(4, 28), heads=("spike",), head_m=(0.06, 0.15),
         head_radius_m=(0.005, 0.014), peduncle_share=(0.01, 0.25),
     ),
     # Maize, sorghum or a small grain with its first few leaves.
@@ -59,13 +59,13 @@ FORMS: dict[CerealForm, Form] = {
         spread_deg=(2, 25),
     ),
     "young_maize": Form(
-        stalk_m=(0.12, 1.2), radius_m=(0.008, 0.02), top_radius_share=(0.8, 1.25), collars=(2, 9), whorl=(2, 5),
+        stalk_m=(0.12, 1.5), radius_m=(0.008, 0.02), top_radius_share=(0.8, 1.25), collars=(2, 10), whorl=(2, 5),
         leaf_m=(0.35, 0.9), leaf_widths=(2.2, 4.5), leaf_angle_deg=(12, 55), leaf_bend_deg=(30, 140),
     ),
     "maize": Form(
         stalk_m=(1.2, 2.5), radius_m=(0.009, 0.018), top_radius_share=(0.2, 0.5), collars=(8, 15),
         leaf_m=(0.6, 1.05), leaf_widths=(2.4, 5), leaf_angle_deg=(10, 55), leaf_bend_deg=(15, 150),
-        heads=("tassel",), head_m=(0.2, 0.42), head_radius_m=(0.002, 0.005), peduncle_share=(0.01, 0.09),
+        heads=("tassel",), head_m=(0.2, 0.42), head_radius_m=(0.0004, 0.005), peduncle_share=(0.01, 0.09),
         bears_cobs=True,
     ),
     # Rice and oats.

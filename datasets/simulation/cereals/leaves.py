@@ -11,6 +11,8 @@ from .surfaces import headings, walked
 _ALONG = np.linspace(0, 1, 30) ** 1.4
 _ACROSS = np.linspace(-1, 1, 7)
 _STEEPEST = np.radians(176)
+# In radii of the stalk.
+_SHEATH_REACH, _LONGEST_SHEATH = 1.5, 6.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +74,14 @@ def blade(leaf: Leaf, stalk_radius_m: float, rng: np.random.Generator) -> Floats
         + depths_m[..., None] * inward[:, None]
     )
     return grid
+
+
+def sheath_and_blade(grid: Floats, stalk_radius_m: float, highest_m: float) -> tuple[Floats, Floats]:
+    """The base of a leaf counts as stalk for as long as it hugs it, since no scan tells the two apart."""
+    hugging = np.hypot(grid[..., 0], grid[..., 1]).max(axis=1) < _SHEATH_REACH * stalk_radius_m
+    hugging &= grid[..., 2].max(axis=1) <= min(highest_m, _LONGEST_SHEATH * stalk_radius_m)
+    last = max(int(hugging.argmin()) - 1, 0)
+    return grid[: last + 1], grid[last:]
 
 
 def _widths_m(leaf: Leaf, base_m: float, rng: np.random.Generator) -> Floats:

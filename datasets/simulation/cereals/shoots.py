@@ -12,7 +12,7 @@ from ..forests.species import log_uniform
 from ..vectors import UP, unit
 from .forms import Form, Head
 from .heads import branched_head, cob, spike
-from .leaves import Leaf, blade
+from .leaves import Leaf, blade, sheath_and_blade
 from .surfaces import Surface, headings, tube, walked
 
 _ALONG = np.linspace(0, 1, 60)
@@ -44,6 +44,7 @@ class Variety:
     awns: int
     kink_chance: float
     twist: float
+    fold: float
     ruffle: float
     scatter_of_azimuth: float
 
@@ -74,6 +75,7 @@ class Variety:
             awns=int(rng.integers(5, 45) * (rng.random() < 0.6)),
             kink_chance=rng.uniform(0, 0.4),
             twist=log_uniform((0.2, 2.0), rng),
+            fold=log_uniform((0.2, 1.2), rng),
             ruffle=rng.uniform(0, 0.2 if radius_m > 0.005 else 0.06),
             scatter_of_azimuth=log_uniform((0.15, 1.0), rng),
         )
@@ -119,26 +121,42 @@ def _shoot(
     radii_m *= 1 + rng.uniform(0, 0.25) * np.exp(-(((_ALONG[:, None] - collars) / 0.02) ** 2)).max(axis=1)
     radii_m *= variety.radius_m * rng.uniform(0.88, 1.12)
     flatness = rng.uniform(0.65 if head == "none" else 0.85, 1)
-    surfaces = [Surface(tube(axis, radii_m, flatness=flatness, azimuth=plane), Organ.STALK, stalk_id)]
+    surfaces = [
+        Surface(tube(axis, radii_m, flatness=flatness, azimuth=plane), Organ.STALK, stalk_id, closed=True)
+    ]
 
     def row_at(share: float) -> int:
         return round(share * (len(_ALONG) - 1))
 
     def attach(grid: Floats, row: int, organ: Organ) -> None:
         turn = Rotation.from_rotvec(np.cross(UP, directions[row])).as_matrix()
-        surfaces.append(Surface(grid @ turn.T + axis[row], organ, stalk_id if organ == Organ.EAR else 0))
+        surfaces.append(
+            Surface(
+                grid @ turn.T + axis[row],
+                organ,
+                0 if organ == Organ.LEAF else stalk_id,
+                closed=organ == Organ.EAR,
+            )
+        )
 
     whorl = (
         0 if head != "none" else round(rng.uniform(variety.form.whorl[0] - 0.4, variety.form.whorl[1] + 0.4))
     )
     sizes = _leaf_sizes(len(collars), whorl, rng)
     cobs = _cob_places(collars, rng) if variety.form.bears_cobs else []
+    highest_sheath_m = np.inf
     for rank, size in enumerate(sizes):
         row = row_at(collars[min(rank, len(collars) - 1)])
         side = plane + np.pi * rank + rng.normal(0, variety.scatter_of_azimuth)
         youth = max(rank - len(collars) + 1, 0) / max(whorl, 1)
         leaf = _leaf(variety, size * vigour**0.5, side, rank / len(sizes), youth, radii_m[row], rng)
-        attach(blade(leaf, radii_m[row] * (1 - 0.3 * youth), rng), row, Organ.LEAF)
+        grid = blade(leaf, radii_m[row] * (1 - 0.3 * youth), rng)
+        # An inner leaf of the whorl is sheath only as far as the one around it is.
+        sheath, grid = sheath_and_blade(grid, radii_m[row], highest_sheath_m)
+        if youth:
+            highest_sheath_m = sheath[-1, :, 2].max()
+        attach(sheath, row, Organ.STALK)
+        attach(grid, row, Organ.LEAF)
         if rank in cobs:
             attach(cob(radii_m[row], side, rng), row_at(collars[rank] - rng.uniform(0, 0.05)), Organ.EAR)
     for grid in _head(variety, head, radii_m[-1], rng):
@@ -194,7 +212,7 @@ def _leaf(
         leaving_m=length_m * rng.uniform(0.1, 0.45) if youth else stalk_radius_m * log_uniform((0.5, 6), rng),
         wrap=rng.uniform(2.4, 3.3) if youth else rng.uniform(1.2, 2.8),
         unrolling_m=length_m * (rng.uniform(0.15, 0.4) + 0.5 * youth**2 if youth else rng.uniform(0.03, 0.2)),
-        fold=rng.uniform(0.6, 2.2) if withered else rng.uniform(0.1, 1.0),
+        fold=rng.uniform(0.6, 2.2) if withered else variety.fold * rng.uniform(0.4, 1.6),
         kink=rng.uniform(0.6, 2.2) if kinked else 0.0,
         twist=rng.normal(0, variety.twist) * upright,
         ruffle=variety.ruffle,

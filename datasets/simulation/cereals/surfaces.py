@@ -13,11 +13,12 @@ _SIDES = 10
 
 
 class Surface(NamedTuple):
-    """``grid`` is (rows, columns, 3). ``stalk`` is the id of the stalk that it belongs to, or 0."""
+    """``grid`` is (rows, columns, 3). ``stalk`` is the id of its stalk, or 0. A ``closed`` one is a tube."""
 
     grid: Floats
     organ: Organ
     stalk: int = 0
+    closed: bool = False
 
 
 class Scattered(NamedTuple):

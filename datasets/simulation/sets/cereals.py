@@ -63,7 +63,7 @@ class SimulatedCereals(SimulatedDataset):
         count = int(log_uniform(self.points, sensing))
         dense = scatter(
             [each.grid for each in surfaces],
-            [each.organ in (Organ.STALK, Organ.EAR) for each in surfaces],
+            [each.closed for each in surfaces],
             max(_FEWEST_SURFACE_POINTS, _SURFACE_POINTS_PER_POINT * count),
             sensing,
         )
