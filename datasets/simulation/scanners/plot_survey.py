@@ -38,16 +38,18 @@ def scan_plot(
     rng: np.random.Generator,
     *,
     sparing: bool = False,
+    range_noise_m: float = 0.004,
+    registration_error_m: float = 0.002,
 ) -> Returns:
     """The merged scans where ``keep`` holds, with one random point left in each cube of ``spacing_m``.
 
     ``sparing`` makes a fine step affordable: a beam is one ray, and the low beams are two steps apart.
     """
-    scanner = tripod_scanner()
+    scanner = tripod_scanner(range_noise_m=range_noise_m)
     sensor = replace(scanner.sensor, beam=replace(scanner.sensor.beam, rays=1 if sparing else _RAYS_PER_BEAM))
     parts = []
     for station in stations:
-        shift, tilt = rng.normal(0, scanner.registration_error_m, (2, 3))
+        shift, tilt = rng.normal(0, registration_error_m, (2, 3))
         directions = _even_sweep(np.radians(step_deg), rng)
         if sparing:
             coarse, far = _even_sweep(np.radians(2 * step_deg), rng), np.sin(np.radians(_FAR_BEAM_DEG))

@@ -59,6 +59,8 @@ class SimulatedPlots(SimulatedDataset):
         stations: One at the centre, and the rest in a ring.
         angular_step_deg: Between neighbouring beams.
         spacing_m: The merged scan keeps one point in each cube of this side.
+        range_noise_m: Standard deviation along the beam. A handheld scanner has 0.01 to 0.03.
+        registration_error_m: Standard deviation, on each axis, of the error in a station's position.
     """
 
     count: PositiveInt = 10
@@ -75,6 +77,8 @@ class SimulatedPlots(SimulatedDataset):
     stations: PositiveInt = 5
     angular_step_deg: Annotated[float, Field(ge=0.04, le=2)] = 0.3
     spacing_m: Annotated[float, Field(ge=0.001, le=0.2)] = 0.02
+    range_noise_m: Annotated[float, Field(ge=0, le=0.1)] = 0.004
+    registration_error_m: Annotated[float, Field(ge=0, le=0.2)] = 0.002
 
     _task = "inventory"
     _sparing_scan = False
@@ -104,6 +108,8 @@ class SimulatedPlots(SimulatedDataset):
             self._in_cloud,
             survey,
             sparing=self._sparing_scan,
+            range_noise_m=self.range_noise_m,
+            registration_error_m=self.registration_error_m,
         )
 
         plant = scene.plant[returns.primitive]
