@@ -5,6 +5,7 @@ from .sets.cereals import SimulatedCereals
 from .sets.forests import SimulatedForests
 from .sets.grasses import SimulatedGrasses
 from .sets.plots import SimulatedPlots
+from .sets.saplings import SimulatedSaplings
 from .sets.skeletons import SimulatedSkeletons
 from .sets.trees import SimulatedTrees
 from .sets.yang2022_reeds import Yang2022Reeds
@@ -15,6 +16,7 @@ __all__ = [
     "SimulatedForests",
     "SimulatedGrasses",
     "SimulatedPlots",
+    "SimulatedSaplings",
     "SimulatedSkeletons",
     "SimulatedTrees",
     "Yang2022Reeds",
