@@ -11,6 +11,9 @@ from .geometry.cpu.kernels import in_threads, kernel
 
 _LEAF = -1
 _ROWS_PER_BATCH = 2048
+# Up to this mean size, it is faster to try every split on many rows at once than to follow each row's path.
+_SMALL_TREE_NODES = 256
+_ROWS_ABREAST = 256
 _NAMES = ("roots", "left", "right", "feature", "threshold", "votes")
 
 
@@ -51,7 +54,28 @@ def forest_probabilities(arrays: Mapping[str, Array], features: Floats) -> Float
         rows = np.ascontiguousarray(features[start:stop], dtype=np.float32)
         _vote(rows, roots, left, right, feature, threshold, votes, shares[start:stop])
 
-    in_threads(vote, len(features), _ROWS_PER_BATCH)
+    # Rounded down, a threshold divides float32 values as it did before.
+    rounded = threshold.astype(np.float32)
+    rounded = np.where(rounded > threshold, np.nextafter(rounded, np.float32(-np.inf)), rounded)
+    splits = (
+        np.append(roots, np.int32(len(left))),
+        left,
+        right,
+        feature,
+        rounded,
+        votes / np.float64(len(roots)),
+    )
+
+    def vote_abreast(start: int, stop: int) -> None:
+        nodes = np.empty(_ROWS_ABREAST, np.int32)
+        for first in range(start, stop, _ROWS_ABREAST):
+            rows = slice(first, min(first + _ROWS_ABREAST, stop))
+            _vote_abreast(
+                np.ascontiguousarray(features[rows].T, dtype=np.float32), *splits, nodes, shares[rows]
+            )
+
+    are_small = len(left) <= _SMALL_TREE_NODES * len(roots)
+    in_threads(vote_abreast if are_small else vote, len(features), _ROWS_PER_BATCH)
     return shares
 
 
@@ -92,3 +116,33 @@ def _vote(
                 node = left[node] if features[row, feature[node]] <= threshold[node] else right[node]
             for column in range(votes.shape[1]):
                 shares[row, column] += votes[node, column] / len(roots)
+
+
+@kernel
+def _vote_abreast(
+    columns: Floats,
+    bounds: Ints,
+    left: Ints,
+    right: Ints,
+    feature: Ints,
+    threshold: Floats,
+    votes: Floats,
+    nodes: Ints,
+    shares: Floats,
+) -> None:
+    """Parents come before their children, so one pass over a tree's splits takes every row to its leaf."""
+    count = columns.shape[1]
+    for tree in range(len(bounds) - 1):
+        for row in range(count):
+            nodes[row] = bounds[tree]
+        for node in range(bounds[tree], bounds[tree + 1]):
+            if left[node] != _LEAF:
+                here, low, high = np.int32(node), left[node], right[node]
+                column, limit = np.uint32(feature[node]), threshold[node]
+                for row in range(count):
+                    child = low if columns[column, row] <= limit else high
+                    at = nodes[row]
+                    nodes[row] = child if at == here else at
+        for label in range(votes.shape[1]):
+            for row in range(count):
+                shares[row, label] += votes[np.uint32(nodes[row]), label]

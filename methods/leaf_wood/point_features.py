@@ -7,12 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...datasets.arrays import Floats
+from ...datasets.arrays import Floats, Ints
 from ..geometry import LocalShape, local_shape
+from ..geometry.cpu.kernels import in_threads
+from ..geometry.cpu.moments import covariance_of_neighbours
+from ..geometry.cpu.search import axes_of_covariance
 from .path_features import PATH_FEATURES, Paths, path_features
 from .working_cloud import NEIGHBOURS, WORKING_POINTS, WorkingCloud
 
 _NEAREST = (7, 16, 40)
+_ROWS_PER_BATCH = 8192
 _SCALES = (*(f"nearest{k}" for k in _NEAREST), "coarse0", "coarse1", "coarse2")
 _SHAPE = ("linearity", "sphericity", "verticality", "direction_z", "along_path", "across_path", "extent")
 
@@ -36,7 +40,7 @@ FEATURES = (
 
 @dataclass(frozen=True, eq=False)
 class Description:
-    """``features`` has a row for each node of ``cloud``, and the columns FEATURES."""
+    """``features`` has a row for each node of ``cloud``, and the columns FEATURES, each contiguous."""
 
     cloud: WorkingCloud
     paths: Paths
@@ -46,26 +50,45 @@ class Description:
 def point_features(xyz: Floats, *, device: str) -> Floats:
     """(n, len(FEATURES)) finite float32. Many are skewed: rank or log them for a network."""
     tree = describe(xyz, WORKING_POINTS, device)
-    return tree.features[tree.cloud.node_of_point]
+    return np.ascontiguousarray(tree.features)[tree.cloud.node_of_point]
 
 
 def describe(xyz: Floats, most_nodes: int, device: str) -> Description:
     cloud = WorkingCloud.of(xyz, most_nodes, device)
     dense = Paths.of(cloud, power=3)
     along_paths, heading = path_features(cloud, Paths.of(cloud, power=1), dense)
-    fine = [local_shape(cloud.nodes, k=k, device=device) for k in _NEAREST]
+    fine = [
+        _shape_of(cloud.nodes, cloud.neighbours[:, :k])
+        if k <= NEIGHBOURS
+        else local_shape(cloud.nodes, k=k, device=device)
+        for k in _NEAREST
+    ]
     columns = []
     for shape in (*fine, *_coarse_shapes(cloud)):
         columns += _shape_features(shape, heading, cloud)
     columns += [*along_paths, *_agreement(cloud, fine[1]), *_density_and_height(cloud)]
-    return Description(cloud, dense, np.array(columns, dtype=np.float32).T.copy())
+    return Description(cloud, dense, np.array(columns, dtype=np.float32).T)
+
+
+def _shape_of(points: Floats, neighbours: Ints) -> LocalShape:
+    """As ``local_shape``, without searching again for neighbours that are known."""
+    xyz, axes = np.ascontiguousarray(points.T), np.empty((3, len(points), 3), np.float32)
+
+    def fill(start: int, stop: int) -> None:
+        covariance = np.empty((stop - start, 3, 3))
+        covariance_of_neighbours(xyz, np.ascontiguousarray(neighbours[start:stop]), covariance)
+        axes[:, start:stop] = axes_of_covariance(covariance)
+
+    in_threads(fill, len(points), _ROWS_PER_BATCH)
+    return LocalShape(*axes)
 
 
 def _coarse_shapes(cloud: WorkingCloud) -> list[LocalShape]:
     shapes = []
-    for points, rows in cloud.coarse:
-        shape = local_shape(points, k=NEIGHBOURS, device=cloud.device)
-        shapes.append(LocalShape(shape.eigenvalues[rows], shape.normals[rows], shape.directions[rows]))
+    for (points, rows), neighbours in zip(cloud.coarse, cloud.coarse_neighbours, strict=True):
+        shape = _shape_of(points, neighbours)
+        axes = (shape.eigenvalues, shape.normals, shape.directions)
+        shapes.append(LocalShape(*(each.take(rows, axis=0) for each in axes)))
     return shapes
 
 
@@ -84,11 +107,11 @@ def _shape_features(shape: LocalShape, heading: Floats, cloud: WorkingCloud) -> 
 def _agreement(cloud: WorkingCloud, shape: LocalShape) -> list[Floats]:
     """How well a node fits the shape around it, and how well its neighbours' shapes agree."""
     others = cloud.neighbours[:, 1::2].T
-    offset = cloud.nodes - cloud.nodes[cloud.neighbours].mean(axis=1)
+    offset = cloud.nodes - sum(cloud.nodes.take(each, axis=0) for each in cloud.neighbours.T) / NEIGHBOURS
     offset /= cloud.reach_m[:, None]
     return [
         *(
-            np.mean([_alignment(axes, axes[other]) for other in others], axis=0)
+            np.mean([_alignment(axes, axes.take(other, axis=0)) for other in others], axis=0)
             for axes in (shape.normals, shape.directions)
         ),
         _alignment(offset, shape.normals),

@@ -1,6 +1,7 @@
 """A tree at the resolution at which it is described, with the neighbours that all features share."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -75,9 +76,14 @@ class WorkingCloud:
         """Each node's distance to its farthest listed neighbour: the local unit of length."""
         return self.distances_m[:, -1]
 
+    @cached_property
+    def coarse_neighbours(self) -> list[Ints]:
+        """The NEIGHBOURS nearest within each coarse copy."""
+        return [nearest_neighbours(points, NEIGHBOURS, device=self.device)[0] for points, _ in self.coarse]
+
     def around(self, values: Floats, count: int = NEIGHBOURS) -> Floats:
         """The mean of a value over each node's ``count`` nearest."""
-        mean: Floats = values.astype(np.float32)[self.neighbours[:, :count]].mean(axis=1)
+        mean: Floats = values.astype(np.float32).take(self.neighbours[:, :count]).mean(axis=1)
         return mean
 
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ....datasets.arrays import Floats
-from ...geometry import nearest_neighbours
 from ..point_features import Description
 from ..working_cloud import mean_by
 
@@ -30,7 +29,7 @@ def with_context(tree: Description, wood: Floats) -> Floats:
     """The tree's features, followed by the CONTEXT of each node's probability of being ``wood``."""
     cloud, paths = tree.cloud, tree.paths
     near = cloud.around(wood)
-    closest = wood[np.ascontiguousarray(cloud.neighbours[:, :8].T)]
+    closest = wood.take(cloud.neighbours[:, :8].T)
     columns = [
         wood,
         cloud.around(wood, 5),
@@ -40,10 +39,9 @@ def with_context(tree: Description, wood: Floats) -> Floats:
         closest.max(axis=0),
     ]
     columns += [paths.behind(wood), paths.beyond(wood)]
-    for points, rows in cloud.coarse:
+    for (_, rows), neighbours in zip(cloud.coarse, cloud.coarse_neighbours, strict=True):
         in_voxel = mean_by(rows, wood)
-        voxels, _ = nearest_neighbours(points, _COARSE_NEIGHBOURS, device=cloud.device)
-        columns += [in_voxel[rows], in_voxel[voxels].mean(axis=1)[rows]]
+        columns += [in_voxel[rows], in_voxel[neighbours[:, :_COARSE_NEIGHBOURS]].mean(axis=1)[rows]]
     at_tips = wood[paths.depths <= np.quantile(paths.depths, _TIP_SHARE)].mean()
     columns += [np.full(len(wood), overall) for overall in (at_tips, np.quantile(near, 0.15))]
-    return np.hstack([tree.features, np.array(columns, dtype=np.float32).T])
+    return np.vstack([tree.features.T, *columns], dtype=np.float32).T

@@ -117,3 +117,18 @@ def test_a_tiny_cloud_is_declined(xyz):
 @pytest.mark.parametrize("count", [16, 30, 500])
 def test_a_straight_line_gets_a_label_for_each_point(count):
     assert len(PathForest().predict(PointCloud(np.arange(count)[:, None] * [0, 0, 0.1])).labels) == count
+
+
+def test_a_value_next_to_a_threshold_falls_on_the_right_side():
+    # The float32 nearest to 0.1 is above it.
+    stump = {
+        name: np.array(values, np.int32)
+        for name, values in {
+            "roots": [0],
+            "left": [1, -1, -1],
+            "right": [2, -1, -1],
+            "feature": [0] * 3,
+        }.items()
+    } | {"threshold": np.array([0.1, 0, 0]), "votes": np.array([[0], [-20], [20]], np.float32)}
+    values = np.array([[np.nextafter(np.float32(0.1), np.float32(0))], [0.1]], np.float32)
+    assert boosted_probability(stump, values).round().tolist() == [0, 1]
