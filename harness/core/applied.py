@@ -87,7 +87,7 @@ class Applied:
 
     @property
     def tables(self) -> dict[str, "pd.DataFrame"]:
-        """Each ``NAME.KEY.csv`` by its key: ``trees`` and ``stem_curves``, ``stalks``, or ``skeleton`` and ``branches``."""
+        """Each ``NAME.KEY.csv`` by its key, such as ``trees``, ``stem_curves``, ``stalks`` or ``branches``."""
         return self._task.tables(self._result, self.cloud.frame)
 
     @property
