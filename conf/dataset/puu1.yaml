@@ -8,3 +8,4 @@ read: {units: mm}
 skeletons:
   file: puu1_skeleton_mm.csv
   clip_below_cloud: true
+  radii: false

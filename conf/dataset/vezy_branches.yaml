@@ -7,3 +7,4 @@ glob: "*.asc"
 skeletons:
   file: corrected/{name}.mtg
   centred: true
+  radii: false

@@ -1,6 +1,7 @@
 """Reads a skeleton from a table of nodes, an OpenAlea MTG, OBJ polylines or a cylinder model."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -53,7 +54,7 @@ def _read_matlab(path: Path, frame: Frame) -> Skeleton:
 
 def _of_nodes(path: Path, frame: Frame, nodes: FileNodes) -> Skeleton:
     xyz, radius_m = _local(path, frame, nodes.coordinates), nodes.radius * METRES_PER_UNIT[frame.units]
-    return _parents_first(path, xyz, nodes.parent, radius_m, nodes.order)
+    return _parents_first(path, xyz, nodes.parent, radius_m, nodes.order, nodes.tree_id)
 
 
 def _of_node_table(sheet: Sheet, frame: Frame) -> Skeleton:
@@ -78,7 +79,16 @@ def _of_node_table(sheet: Sheet, frame: Frame) -> Skeleton:
     if name := sheet.find_column("radius_m", "radius"):
         radius_m = sheet.numbers(name) * (1 if name.lower() == "radius_m" else METRES_PER_UNIT[frame.units])
     order = sheet.numbers(name) if (name := sheet.find_column("order")) else None
-    return _parents_first(path, xyz, parent, radius_m, order)
+    tree_id, measured = (_numbers_if_any(sheet, name) for name in ("tree_id", "measured"))
+    return _parents_first(path, xyz, parent, radius_m, order, tree_id, measured)
+
+
+def _numbers_if_any(sheet: Sheet, name: str) -> Floats | None:
+    """Other tools fill such a column with names or dates, which do no harm."""
+    with suppress(InputError):
+        if column := sheet.find_column(name):
+            return sheet.numbers(column)
+    return None
 
 
 def _read_mtg(path: Path, frame: Frame) -> Skeleton:
@@ -156,7 +166,17 @@ def _polylines(path: Path) -> tuple[Floats, Ints]:
     return np.array(vertices), np.array(edges)
 
 
-def _parents_first(path: Path, xyz: Floats, parent: Ints, radius_m: Floats, order: Floats | None) -> Skeleton:
+def _parents_first(
+    path: Path,
+    xyz: Floats,
+    parent: Ints,
+    radius_m: Floats,
+    order: Floats | None,
+    tree_id: Floats | None = None,
+    measured: Floats | None = None,
+) -> Skeleton:
+    if tree_id is not None and ((tree_id % 1 != 0).any() or (tree_id != tree_id[parent])[parent >= 0].any()):
+        tree_id = None  # a column of that name which does not number trees
     if order is not None and not (np.isfinite(order) & (order >= 0) & (order == order.round())).all():
         raise InputError(f"{path}: give each node a whole order from 0 up, or leave the column out.")
     rows = list(range(len(parent)))
@@ -174,7 +194,12 @@ def _parents_first(path: Path, xyz: Floats, parent: Ints, radius_m: Floats, orde
     orders = (
         orders_by_length(skeleton.xyz, skeleton.parent) if order is None else order[rows].astype(np.int64)
     )
-    return replace(skeleton, order=orders)
+    return replace(
+        skeleton,
+        order=orders,
+        tree_id=None if tree_id is None else tree_id[rows].astype(np.int64),
+        measured=None if measured is None else measured[rows] == 1,
+    )
 
 
 def _local(path: Path, frame: Frame, coordinates: Floats) -> Floats:

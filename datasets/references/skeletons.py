@@ -19,6 +19,7 @@ class SkeletonFiles(ReferenceKind):
     Attributes:
         centred: Its coordinates count from the mean of the cloud.
         clip_below_cloud: What lies below the cloud's lowest point is cut off.
+        radii: False if the file's radii are no measurements. Radii and volume are then not scored.
     """
 
     key = "skeletons"
@@ -27,6 +28,7 @@ class SkeletonFiles(ReferenceKind):
     file: str
     centred: bool = False
     clip_below_cloud: bool = False
+    radii: bool = True
 
     @property
     def file_templates(self) -> tuple[str, ...]:
@@ -47,6 +49,8 @@ class SkeletonFiles(ReferenceKind):
             )
         if self.clip_below_cloud:
             skeleton = _above(skeleton, low[2])
+        if not self.radii:
+            skeleton = replace(skeleton, radius_m=np.full(len(skeleton.parent), np.nan))
         return cloud, skeleton
 
 
@@ -64,4 +68,7 @@ def _above(skeleton: Skeleton, floor_z: float) -> Skeleton:
     share = (floor_z - xyz[:, 2]) / np.where(crosses, span[:, 2], 1)
     positions = np.hstack([xyz + share[:, None] * span, xyz]).reshape(-1, 3)
     node = np.flatnonzero(kept) // 2
-    return Skeleton(positions[kept], parents[kept], skeleton.radius_m[node], skeleton.order[node])
+    tree_id = None if skeleton.tree_id is None else skeleton.tree_id[node]
+    return Skeleton(
+        positions[kept], parents[kept], skeleton.radius_m[node], skeleton.order[node], tree_id=tree_id
+    )

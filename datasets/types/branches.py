@@ -21,8 +21,10 @@ class Branches:
 
     Attributes:
         of_node: (m,) the branch of each node of the skeleton.
+        along_m: (m,) how far along its branch each node lies.
         order: (b,)
         parent: (b,) the branch that carries each; -1 for one that starts at a root.
+        insertion: (b,) the node that each starts at.
         length_m: (b,) along the centreline, from the insertion.
         inserted_at_m: (b,) how far along its parent each starts.
         start: (b,) where each begins in ``path_xyz`` and ``path_m``.
@@ -31,8 +33,10 @@ class Branches:
     """
 
     of_node: Ints
+    along_m: Floats
     order: Ints
     parent: Ints
+    insertion: Ints
     length_m: Floats
     inserted_at_m: Floats
     start: Ints
@@ -82,7 +86,9 @@ def branches_of(skeleton: Skeleton) -> Branches:
     offset_m = np.cumsum(length_m + 1) - (length_m + 1)
     return Branches(
         of_node=of_node,
+        along_m=along_m,
         order=order[first],
+        insertion=insertion,
         parent=np.where(is_carried, of_node[insertion], -1),
         length_m=length_m,
         inserted_at_m=along_m[insertion],
@@ -93,22 +99,26 @@ def branches_of(skeleton: Skeleton) -> Branches:
 
 
 def branch_table(skeleton: Skeleton) -> "pd.DataFrame":
-    """One row per branch. ``x``, ``y`` and ``z`` are its insertion; ``height_m`` counts from the lowest root."""
+    """One row per branch. ``x``, ``y`` and ``z`` are its insertion; ``height_m`` counts from its tree's lowest root."""
     import pandas as pd
 
     branches = branches_of(skeleton)
     insertion = branches.path_xyz[branches.start]
-    return pd.DataFrame(
+    tree_id = np.ones(len(skeleton.parent)) if skeleton.tree_id is None else skeleton.tree_id
+    root_z = pd.Series(np.where(skeleton.parent < 0, skeleton.xyz[:, 2], np.inf))
+    foot_z = root_z.groupby(tree_id).transform("min").to_numpy()[branches.insertion]
+    table = pd.DataFrame(
         {
             "branch_id": np.arange(len(branches)),
             "parent_id": branches.parent,
             "order": branches.order,
             "length_m": branches.length_m,
             "angle_deg": branches.angles_deg(),
-            "height_m": insertion[:, 2] - skeleton.xyz[skeleton.parent < 0, 2].min(initial=np.inf),
+            "height_m": insertion[:, 2] - foot_z,
             **dict(zip("xyz", insertion.T, strict=True)),
         }
     )
+    return table if skeleton.tree_id is None else table.assign(tree_id=tree_id[branches.insertion])
 
 
 def edge_lengths_m(xyz: Floats, parent: Ints) -> Floats:

@@ -192,7 +192,10 @@ def _skeleton(nodes: Any, xyz: Array) -> Skeleton:
     if not set(nodes["parent_id"]) <= set(row_of_id):
         raise InputError("A parent_id is no node_id. Give a root the parent -1.")
     parent = np.array([row_of_id[node] for node in nodes["parent_id"]])
-    return Skeleton(xyz, parent, nodes.get("radius_m", np.full(len(nodes), np.nan)), nodes["order"])
+    radius_m = nodes.get("radius_m", np.full(len(nodes), np.nan))
+    return Skeleton(
+        xyz, parent, radius_m, nodes["order"], tree_id=nodes.get("tree_id"), measured=nodes.get("measured")
+    )
 
 
 def _as_array(value: object) -> Array:

@@ -18,6 +18,7 @@ class FileNodes(NamedTuple):
     parent: Ints
     radius: Floats
     order: Floats | None
+    tree_id: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,7 @@ class Cylinders:
     radius: Floats
     parent: Ints
     order: Floats | None
+    tree_id: Floats | None = None
 
     def nodes(self) -> FileNodes:
         """A node at the end of each cylinder, with its radius and order.
@@ -64,8 +66,9 @@ class Cylinders:
             node_at(end, node, cylinder)
         if len(queue) < len(self.parent):
             raise ValueError("some cylinders form a loop")
-        order = None if self.order is None else self.order[owners]
-        return FileNodes(np.reshape(places, (-1, 3)), np.array(parents, np.int64), self.radius[owners], order)
+        order, tree_id = (None if each is None else each[owners] for each in (self.order, self.tree_id))
+        coordinates = np.reshape(places, (-1, 3))
+        return FileNodes(coordinates, np.array(parents, np.int64), self.radius[owners], order, tree_id)
 
     def _joints(self) -> tuple[Floats, Bools]:
         """At what share of its parent's length each cylinder joins it, and whether its own start is a node."""

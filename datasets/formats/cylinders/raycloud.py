@@ -28,7 +28,9 @@ def nodes_of_tree_file(lines: Sequence[str]) -> FileNodes | None:
         parents.append(np.where(parent < 0, -1, parent + count))
         count += len(parent)
     table = np.concatenate(tables)
-    return FileNodes(table[:, :3], np.concatenate(parents).astype(np.int64), table[:, 3], None)
+    tree_id = np.repeat(np.arange(len(tables), dtype=float), [len(each) for each in tables])
+    parent = np.concatenate(parents).astype(np.int64)
+    return FileNodes(table[:, :3], parent, table[:, 3], None, tree_id if len(trees) > 1 else None)
 
 
 def _cells(line: str) -> list[str]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -49,17 +50,18 @@ def _models(content: Any) -> Iterator[list[Any]]:
 def cylinders_of_text(lines: Sequence[str]) -> Cylinders | None:
     """None if the lines are another table. It is known by its unit axes, as its header is absent or too short."""
     rows = [line.replace(",", " ").replace(";", " ") for line in lines if line.strip()]
-    if rows and re.match(r"\W*radius.*length.*start.*axis", rows[0], re.IGNORECASE):
-        del rows[0]
+    has_header = rows and re.match(r"\W*radius.*length.*start.*axis", rows[0], re.IGNORECASE)
+    header = rows.pop(0).split() if has_header else []
     try:
         table = np.loadtxt(rows, ndmin=2) if rows else np.empty((0, 0))
     except ValueError:
         return None
     if table.shape[1] < _LEADING_COLUMNS or abs(np.median(np.linalg.norm(table[:, 5:8], axis=1)) - 1) > 0.01:
         return None
-    return _cylinders(
+    cylinders = _cylinders(
         table[:, 0], table[:, 1], table[:, 2:5], table[:, 5:8], table[:, 8], _order_column(table)
     )
+    return replace(cylinders, tree_id=table[:, -1]) if header[-1:] == ["tree_id"] else cylinders
 
 
 def _order_column(table: Floats) -> Floats | None:

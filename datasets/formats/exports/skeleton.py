@@ -1,4 +1,4 @@
-"""Writes a skeleton's nodes, branches and edges, in the source's frame and units."""
+"""Writes a skeleton's nodes, branches, edges and wood, in the source's frame and units."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,19 +8,52 @@ import numpy as np
 from ...types.branches import branch_table, branches_of
 from ...types.cloud import Frame
 from ...types.skeleton import Skeleton
+from ...types.volumes import edge_volumes_m3, wood_table
 from ..atomic import write_text
+from ..cylinders.of_skeleton import cylinders_of_skeleton
+from .cylinders import write_cylinder_table, write_wood_mesh
 
 if TYPE_CHECKING:
     import pandas as pd
 
+SKELETON_SUFFIXES = (
+    ".skeleton.csv",
+    ".branches.csv",
+    ".skeleton.ply",
+    ".volume.csv",
+    ".cylinders.txt",
+    ".mesh.ply",
+)
 _DECIMALS = 6
+_VOLUME_DECIMALS = 9  # a twig holds under a millilitre
 
 
-def write_node_table(path: Path, skeleton: Skeleton, frame: Frame) -> None:
-    write_text(path, source_node_table(skeleton, frame).to_csv(index=False, lineterminator="\n"))
+def write_skeleton_files(stem: Path, skeleton: Skeleton, frame: Frame) -> list[Path]:
+    """Lists the files. A skeleton without radii has no cylinders and no mesh."""
+    nodes, branches, edges, volume, table, mesh = (
+        stem.with_name(stem.name + suffix) for suffix in SKELETON_SUFFIXES
+    )
+    for path, rows in zip((nodes, branches, volume), source_tables(skeleton, frame).values(), strict=True):
+        write_text(path, rows.to_csv(index=False, lineterminator="\n"))
+    _write_edge_ply(edges, skeleton, frame)
+    cylinders = cylinders_of_skeleton(skeleton)
+    if not len(cylinders.node):
+        return [nodes, branches, edges, volume]
+    write_cylinder_table(table, cylinders, skeleton, frame)
+    write_wood_mesh(mesh, cylinders, skeleton, frame)
+    return [nodes, branches, edges, volume, table, mesh]
 
 
-def source_node_table(skeleton: Skeleton, frame: Frame) -> "pd.DataFrame":
+def source_tables(skeleton: Skeleton, frame: Frame) -> dict[str, "pd.DataFrame"]:
+    """What is written as ``NAME.KEY.csv``, by key."""
+    return {
+        "skeleton": _node_table(skeleton, frame),
+        "branches": _branch_table(skeleton, frame),
+        "volume": wood_table(skeleton).round(_VOLUME_DECIMALS),
+    }
+
+
+def _node_table(skeleton: Skeleton, frame: Frame) -> "pd.DataFrame":
     import pandas as pd
 
     columns = {
@@ -30,21 +63,23 @@ def source_node_table(skeleton: Skeleton, frame: Frame) -> "pd.DataFrame":
         "radius_m": skeleton.radius_m,
         "order": skeleton.order,
         "branch_id": branches_of(skeleton).of_node,
+        "measured": None if skeleton.measured is None else skeleton.measured.astype(np.int8),
+        "tree_id": skeleton.tree_id,
     }
-    return pd.DataFrame(columns).round(_DECIMALS)
+    return pd.DataFrame({name: each for name, each in columns.items() if each is not None}).round(_DECIMALS)
 
 
-def write_branch_table(path: Path, skeleton: Skeleton, frame: Frame) -> None:
-    write_text(path, source_branch_table(skeleton, frame).to_csv(index=False, lineterminator="\n"))
+def _branch_table(skeleton: Skeleton, frame: Frame) -> "pd.DataFrame":
+    import pandas as pd
 
-
-def source_branch_table(skeleton: Skeleton, frame: Frame) -> "pd.DataFrame":
     table = branch_table(skeleton)
     table[list("xyz")] = frame.to_source(table[list("xyz")].to_numpy())
-    return table.round(_DECIMALS)
+    branches = branches_of(skeleton)
+    volume_m3 = pd.Series(edge_volumes_m3(skeleton, branches)).groupby(branches.of_node).sum(min_count=1)
+    return table.round(_DECIMALS).assign(volume_m3=volume_m3.round(_VOLUME_DECIMALS))
 
 
-def write_edge_ply(path: Path, skeleton: Skeleton, frame: Frame) -> None:
+def _write_edge_ply(path: Path, skeleton: Skeleton, frame: Frame) -> None:
     """Radii stay in the node table: not every viewer reads a NaN."""
     children = np.flatnonzero(skeleton.parent >= 0)
     nodes = zip(frame.to_source(skeleton.xyz), skeleton.order, strict=True)

@@ -73,7 +73,7 @@ class SimulatedSkeletons(SimulatedDataset):
 
         cloud = PointCloud(returns.xyz, fields={"intensity": returns.intensity.astype(np.float32)})
         reference = _main_branches(tree.skeleton, self.min_branch_length_m, self.min_branch_diameter_m)
-        return Sample(name=name, group=name, cloud=cloud, reference=reference)
+        return Sample(name=name, group=name, cloud=cloud, reference=_as_cylinders(reference))
 
     def sample_digest(self, index: int) -> str:
         index = range(self.count)[index]
@@ -121,7 +121,9 @@ class Zhao2026Firs(SimulatedDataset):
         tree = clothed(form, wood, growth, leaf_off=self.crown != "needles")
         returns = backpack_scanner().scan(Caster(tree.scene), walked_path(survey), survey, self.points)
         cloud = PointCloud(returns.xyz, fields={"intensity": returns.intensity.astype(np.float32)})
-        return Sample(name=self.names[index], group=self.names[index], cloud=cloud, reference=reference)
+        return Sample(
+            name=self.names[index], group=self.names[index], cloud=cloud, reference=_as_cylinders(reference)
+        )
 
     def sample_digest(self, index: int) -> str:
         return digest_of(source_digest(), parameters_of(self) | {"count": None}, range(self.count)[index])
@@ -171,6 +173,18 @@ def _scoring_only(skeleton: Skeleton, scored: Bools) -> Skeleton:
     in_twigs[skeleton.parent[~scored]] = True
     twigs = _part(replace(skeleton, parent=np.where(scored, -1, skeleton.parent)), in_twigs)
     return replace(_part(skeleton, scored), unscored=twigs)
+
+
+def _as_cylinders(skeleton: Skeleton) -> Skeleton:
+    """The scanned wood tapers from node to node. Each edge gets the radius of the cylinder of equal volume."""
+    continues = (skeleton.parent >= 0) & (skeleton.order == skeleton.order[skeleton.parent])
+    end_m = skeleton.radius_m
+    start_m = np.where(continues, end_m[skeleton.parent], end_m)
+    return replace(
+        skeleton,
+        radius_m=np.sqrt((start_m**2 + start_m * end_m + end_m**2) / 3),
+        unscored=skeleton.unscored and _as_cylinders(skeleton.unscored),
+    )
 
 
 def _part(skeleton: Skeleton, rows: Bools) -> Skeleton:

@@ -136,7 +136,7 @@ def test_an_export_is_in_the_source_frame_and_serves_as_a_reference(tmp_path):
     source = tree().xyz[:, [0, 2, 1]] * 1000 + (5e8, 7e3, 6e9)
     np.savetxt(tmp_path / "a.xyz", source, fmt="%.4f")
     cloud = PointCloud.from_coordinates(source, units="mm", up="y")
-    nodes, branches, ply = TASK.export(Scan(cloud), tree(), tmp_path / "a")
+    nodes, branches, ply, *_ = TASK.export(Scan(cloud), tree(), tmp_path / "a")
     assert nodes.read_text().startswith("node_id,parent_id,x,y,z,radius_m,order")
     np.testing.assert_allclose(pd.read_csv(nodes)[list("xyz")], source, rtol=0, atol=1e-3)
     table = pd.read_csv(branches)[["parent_id", "order", "length_m", "angle_deg", "height_m"]]
