@@ -15,6 +15,7 @@ from .samples.splits import folds_by_group, split_by_group
 from .samples.transforms import Crop, FixedSize, Jitter, Occlude, Rotate, Thin
 from .samples.views import augmented, subset, transformed
 from .simulation import (
+    AssembledPlots,
     SimulatedAirbornePlots,
     SimulatedCereals,
     SimulatedForests,
@@ -22,6 +23,7 @@ from .simulation import (
     SimulatedPlots,
     SimulatedSaplings,
     SimulatedSkeletons,
+    SimulatedStands,
     SimulatedTrees,
     Yang2022Reeds,
 )
@@ -33,6 +35,7 @@ from .types.terrain import Terrain
 from .types.trees import Trees
 
 __all__ = [
+    "AssembledPlots",
     "Batch",
     "ConfigError",
     "Crop",
@@ -60,6 +63,7 @@ __all__ = [
     "SimulatedPlots",
     "SimulatedSaplings",
     "SimulatedSkeletons",
+    "SimulatedStands",
     "SimulatedTrees",
     "Skeleton",
     "Stalks",

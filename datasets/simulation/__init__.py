@@ -1,5 +1,7 @@
 """Seeded plants, and virtual scanners that cast rays at them."""
 
+from .mixed_stands.assembled import AssembledPlots
+from .mixed_stands.scanned import SimulatedStands
 from .sets.airborne_plots import SimulatedAirbornePlots
 from .sets.cereals import SimulatedCereals
 from .sets.forests import SimulatedForests
@@ -11,6 +13,7 @@ from .sets.trees import SimulatedTrees
 from .sets.yang2022_reeds import Yang2022Reeds
 
 __all__ = [
+    "AssembledPlots",
     "SimulatedAirbornePlots",
     "SimulatedCereals",
     "SimulatedForests",
@@ -18,6 +21,7 @@ __all__ = [
     "SimulatedPlots",
     "SimulatedSaplings",
     "SimulatedSkeletons",
+    "SimulatedStands",
     "SimulatedTrees",
     "Yang2022Reeds",
 ]

@@ -1,0 +1,1 @@
+"""Plots of two storeys with undergrowth, whose points all have a known tree."""
