@@ -12,6 +12,7 @@ from pathlib import Path
 class Usage:
     wall_s: float
     peak_gb: float
+    cpu_s: float
 
     def __str__(self) -> str:
         return f"{self.wall_s:.2f} s, {self.peak_gb:.2f} GB"
@@ -36,7 +37,5 @@ if __name__ == "__main__":
     start = time.perf_counter()
     subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
     bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    print(
-        time.perf_counter() - start,
-        resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * bytes_per_unit / 1e9,
-    )
+    wall_s, used = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
+    print(wall_s, used.ru_maxrss * bytes_per_unit / 1e9, used.ru_utime + used.ru_stime)

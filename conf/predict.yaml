@@ -12,6 +12,15 @@ seed: 0
 device: auto
 pictures: 20
 keep_fields: []
+plot: auto
+tree_ids: null
+tree_models: false
+tree_clouds: false
+tree_methods:
+  inventory: null
+  leaf_wood: null
+  skeleton: null
+plot_area_m2: null
 scene: false
 scene_methods:
   leaf_wood: null

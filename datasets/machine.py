@@ -5,11 +5,15 @@ import math
 import multiprocessing
 import os
 from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path, PurePosixPath
 
 _ROOT = Path("/")
 _SLURM_MEMORY_UNIT_BYTES = 2**20
 _IMPORTING_PROCESS = os.getpid()
+
+_sharers: ContextVar[int] = ContextVar("sharers", default=1)
 
 
 def core_count(root: Path = _ROOT) -> int:
@@ -21,7 +25,17 @@ def core_count(root: Path = _ROOT) -> int:
 
 def thread_count() -> int:
     """How many threads one piece of work may be spread over."""
-    return _variable("NUMBA_NUM_THREADS") or core_count()
+    return max(1, (_variable("NUMBA_NUM_THREADS") or core_count()) // _sharers.get())
+
+
+@contextmanager
+def sharing_threads(sharers: int) -> Iterator[None]:
+    """Within the block, this thread's work is one of so many pieces that run at once."""
+    token = _sharers.set(sharers)
+    try:
+        yield
+    finally:
+        _sharers.reset(token)
 
 
 def memory_gb(root: Path = _ROOT) -> float:

@@ -7,8 +7,8 @@ apart with the functions at the end, and in no other way.
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, ClassVar, Protocol, Self, TypeGuard
 
-from ..datasets import Result, Sample
-from ..datasets.arrays import Array
+from ..datasets import PointCloud, Result, Sample
+from ..datasets.arrays import Array, Ints
 from .epoch import Epoch
 from .method import Predictor
 from .model import Model
@@ -81,6 +81,20 @@ class SegmentLearner(SegmentClassifier, Protocol):
         """A copy that has learned from the rows that have a state."""
 
 
+class PlotSplitter(Predictor, Protocol):
+    """A method for single trees whose paper also says how to find them in a plot."""
+
+    @property
+    def plot(self) -> bool:
+        """Whether it is set to do so."""
+
+    def split_plot(self, cloud: PointCloud) -> Ints:
+        """The tree of each point, or 0."""
+
+    def for_one_tree(self) -> Predictor:
+        """What it does with each."""
+
+
 class OutsideProgram(Predictor, Protocol):
     """A method that does its work in a process of its own. It gets no warm-up, which would gain it nothing."""
 
@@ -120,6 +134,10 @@ def classifies_segments(method: object) -> TypeGuard[SegmentClassifier]:
 
 def learns_from_segments(method: object) -> TypeGuard[SegmentLearner]:
     return _has_function(method, "fit_segments")
+
+
+def splits_plots(method: object) -> TypeGuard[PlotSplitter]:
+    return _has_function(method, "split_plot") and bool(getattr(method, "plot", False))
 
 
 def is_precomputed(method: object) -> TypeGuard[Precomputed]:

@@ -71,7 +71,8 @@ def _read_label_column(
     column = answer_field(
         written, rows, cloud, reference, column=layout.column, usual_name=classes[1], source=str(path)
     )
-    codes = layout.labels or {classes[0]: 0, classes[1]: 1}
+    # `predict` gives -1 to the ground of a plot. Like all else that it withholds, that is scored as leaf.
+    codes = layout.labels or {classes[0]: (0, UNLABELLED), classes[1]: 1}
     labels = decode_labels(written.fields[column], codes, str(path)).labels
     return PointLabels(np.append(labels, UNLABELLED)[rows], notes=notes)
 

@@ -15,6 +15,7 @@ from ..types.trees import NO_TREE, Trees
 from .kind import Place, ReferenceKind
 from .label_codes import Codes, field_name, matches_codes
 
+_USUAL_NO_TREE = (0, -1)
 _LARGEST_ID = 2**31 - 2
 _MISSING_INTEGERS = (2**31 - 1, -(2**31), 2**32 - 1)
 _MISSING_WORDS = ("", "na", "nan", "none", "null")
@@ -31,22 +32,31 @@ class TreeIds(ReferenceKind):
     task = "crowns"
 
     column: int | str
-    no_tree: Codes = (0, -1)
+    no_tree: Codes = _USUAL_NO_TREE
     ignore: dict[str, Codes] = field(default_factory=dict)
 
     def read(self, scan: Scan, place: Place) -> tuple[PointCloud, Trees]:
         fields = dict(scan.cloud.fields)
         name = field_name(scan.cloud, self.column, place.name)
-        values = fields.pop(name)
-        ignored = np.zeros(len(values), dtype=bool)
+        del fields[name]
+        ignored = np.zeros(len(scan.cloud), dtype=bool)
         for column, codes in self.ignore.items():
             ignored |= matches_codes(scan.cloud.fields[field_name(scan.cloud, column, place.name)], codes)
-        no_tree = matches_codes(values, self.no_tree) | _is_missing(values) | _is_declared_no_data(scan, name)
-        segment = np.where(ignored, UNLABELLED, NO_TREE)
-        in_tree = ~(ignored | no_tree)
-        segment[in_tree] = positive_ids(values[in_tree], f"{place.name}: '{name}'")
+        segment = ids_of_points(scan, name, f"{place.name}: '{name}'", self.no_tree, ignored)
         cloud = replace(scan.cloud, fields=fields)
         return cloud, trees_from_points(cloud.xyz, known_heights_m(cloud), segment, renumber=False)
+
+
+def ids_of_points(
+    scan: Scan, name: str, source: str, no_tree: Codes = _USUAL_NO_TREE, ignored: Bools | bool = False
+) -> Ints:
+    """From the field of this name: 0 for no tree, and -1 where it is ignored."""
+    values = scan.cloud.fields[name]
+    is_none = matches_codes(values, no_tree) | _is_missing(values) | _is_declared_no_data(scan, name)
+    segment = np.where(ignored, UNLABELLED, np.full(len(values), NO_TREE))
+    in_tree = ~(ignored | is_none)
+    segment[in_tree] = positive_ids(values[in_tree], source)
+    return segment
 
 
 def _is_missing(values: Array) -> Bools:

@@ -22,6 +22,7 @@ examples:
   treebench run -m task=leaf_wood dataset=phytograph method=lu2022,linearity data_root=DIR
   treebench run -m suite=crowns method=learned_crowns,li2021 trials=20
   treebench predict task=leaf_wood input=tree.laz output=labelled
+  treebench predict task=inventory tree_models=true input=plot.laz output=measured
 
 `treebench VERB --help` lists a verb's keys.
 Exit status: 0 all done, 1 some sample failed, 2 bad usage or input, 130 interrupted."""
@@ -80,8 +81,13 @@ pattern such as *.laz. With model=, the task and the method are the model's.
 {_METHOD_KEYS}
   tracking.uri=URI      the MLflow store in which a model's URI is looked up
   pictures=20           how many inputs are drawn
+  plot=auto|true|false  leaf_wood and skeleton work tree by tree on a plot; auto notices one
+  tree_ids=FIELD        the file's own tree ids, in place of those that a method finds
+  tree_models=true      with task=inventory, also each tree's wood, skeleton, crown and volume, and a summary
+  plot_area_m2=AREA     for the figures per hectare (default: the ground that was scanned)
+  tree_clouds=true      also write a cloud for each tree
   scene=true            with task=inventory, also write a 3D scene, NAME.glb
-  scene_methods.leaf_wood=NAME  scene_methods.skeleton=NAME   (default: each task's)
+  tree_methods.inventory=NAME  tree_methods.leaf_wood=NAME  tree_methods.skeleton=NAME   (default: each task's)
 {_READ_KEYS}
 {_FLAGS}""",
     "check": f"""\

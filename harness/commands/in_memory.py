@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from pydantic import NonNegativeInt
@@ -19,9 +19,10 @@ from ..config.implied import with_task_of
 from ..config.model_sources import open_model
 from ..config.tracking import Tracking, store_uri
 from ..core.applied import Applied, GivenCloud, drawn, task_and_source
-from ..core.applying import checked_result
 from ..core.blinding import Blinding
 from ..core.evaluating import Scores, Scoring
+from ..core.plots.job import outcome_of
+from .predict.plot_keys import PlotKeys, job_for, tree_methods_for
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,6 +47,12 @@ def apply(
     seed: int = 0,
     device: str = "auto",
     keep_fields: Sequence[str] = (),
+    plot: bool | Literal["auto"] = "auto",
+    tree_ids: str | int | None = None,
+    tree_models: bool = False,
+    tree_clouds: bool = False,
+    tree_methods: Mapping[str, object] | None = None,
+    plot_area_m2: float | None = None,
     tracking: Tracking | Mapping[str, Any] | None = None,
 ) -> Applied:
     """Runs a method on one cloud, exactly as ``predict`` does on a file, and writes nothing.
@@ -54,18 +61,27 @@ def apply(
     a path. The other arguments are those of ``predict``.
     """
     settings = ApplySettings(seed=seed, device=device, keep_fields=keep_fields)  # type: ignore[arg-type]
+    keys = PlotKeys(
+        plot=plot,
+        tree_ids=tree_ids,
+        tree_models=tree_models,
+        tree_clouds=tree_clouds,
+        plot_area_m2=plot_area_m2,
+    )
     store = store_uri(as_settings(Tracking, tracking, "tracking"), Path("results"))
     given = None if model is None else open_model(model, store)
     named_task = build_task(with_task_of(task, given, method))
     named = build_method(
         method, named_task.name, seed=settings.seed, device=settings.device, model=given, store=store
     )
+    keys.check(named_task.name, named.instance)
+    helpers = tree_methods_for(
+        named_task.name, keys, tree_methods, seed=settings.seed, device=settings.device, store=store
+    )
     source = _source(input, read)
     blinding = Blinding(named_task.instance, settings.keep_fields, settings.seed)
-    result = checked_result(
-        named.instance, source.scan.cloud, blinding, task=named_task.name, source=str(source)
-    )
-    return Applied(named_task.instance, named.name, source, result)
+    job = job_for(named_task.name, named.instance, blinding, keys, helpers)
+    return Applied(named.name, source, outcome_of(job, source.scan, str(source)))
 
 
 def evaluate(

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...datasets import ConfigError, InputError, ReadOptions, read_cloud
 from ...datasets.formats.reading import READER_OF_SUFFIX
-from ...datasets.types.results import CLASSES_OF_TASK
+from ...datasets.types.results import CLASSES_OF_TASK, UNLABELLED
 from ...methods import Model
 from ..console import warn
 from .catalog import config_names, shipped_config
@@ -79,11 +79,11 @@ def with_exported_labels(config: Config) -> Config:
         }
     names = _fields_of_first_cloud(root, config)
     found = [
-        {"label_column": label, "labels": {label: 1, other: 0}}
+        {"label_column": label, "labels": {label: 1, other: 0, "ignore": UNLABELLED}}
         for other, label in CLASSES_OF_TASK.values()
         if label in names
     ]
-    if "tree_id" in names:
+    if "tree_id" in names and ("wood" not in names or any(root.glob("*.trees.csv"))):
         found.append({"exclude": ["*.trees.csv", "*.stem_curves.csv"], "tree_ids": {"column": "tree_id"}})
     if len(found) != 1:
         return config

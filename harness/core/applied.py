@@ -14,7 +14,9 @@ from ...datasets import InputError, PointCloud, PointLabels, Result, Trees
 from ...datasets.arrays import Bools, Ints
 from ...datasets.formats.atomic import writable_folder
 from ...datasets.formats.reading import READER_OF_SUFFIX, Scan
+from ...datasets.types.results import UNLABELLED
 from ..tasks.task import Task, with_suffix
+from .plots.outcome import Outcome
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,26 +61,37 @@ class GivenCloud:
 class Applied:
     """What ``predict`` would write for one cloud, in the input's order and frame. A notebook shows its picture."""
 
-    def __init__(self, task: Task, method: str, source: GivenCloud, result: Result) -> None:
-        self._task, self._method, self._source, self._result = task, method, source, result
+    def __init__(self, method: str, source: GivenCloud, outcome: Outcome) -> None:
+        self._method, self._source, self._outcome = method, source, outcome
 
     @property
     def labels(self) -> Ints | None:
-        """For each input point: 1 for wood or stalk and 0 for leaf, or its tree's id. None for a skeleton."""
-        result, kept = self._result, self._source.kept
-        values = result.tree_id if isinstance(result, Trees) else None
-        if isinstance(result, PointLabels):
-            values = result.labels
-        if values is None or kept is None:
-            return values
-        in_place = np.zeros(len(kept), dtype=values.dtype)
-        in_place[kept] = values
-        return in_place
+        """For each input point: 1 for wood or stalk and 0 for leaf, or its tree's id. None for a skeleton.
+
+        In a plot, a point that is neither wood nor leaf has -1.
+        """
+        if isinstance(self.result, Trees):
+            return self.tree_id
+        if not isinstance(self.result, PointLabels):
+            return None
+        return self._of_input(self.result.labels) if self._outcome.wood is None else self.wood
 
     @property
     def tree_id(self) -> Ints | None:
-        """The labels, where they are the ids of trees. 0 is no tree."""
-        return self.labels if isinstance(self._result, Trees) else None
+        """For each input point, the id of its tree, or 0. None unless the cloud was split into trees."""
+        return self._of_input(self._outcome.tree_id)
+
+    @property
+    def wood(self) -> Ints | None:
+        """For each point of a plot: 1 for wood, 0 for leaf and -1 for neither. None unless its trees were labelled."""
+        return self._of_input(self._outcome.wood, UNLABELLED)
+
+    def _of_input(self, values: Ints | None, absent: int = 0) -> Ints | None:
+        if values is None or (kept := self._source.kept) is None:
+            return values
+        in_place = np.full(len(kept), absent, dtype=values.dtype)
+        in_place[kept] = values
+        return in_place
 
     @property
     def table(self) -> "pd.DataFrame | None":
@@ -87,13 +100,13 @@ class Applied:
 
     @property
     def tables(self) -> dict[str, "pd.DataFrame"]:
-        """Each ``NAME.KEY.csv`` by its key, such as ``trees``, ``stem_curves``, ``stalks`` or ``branches``."""
-        return self._task.tables(self._result, self.cloud.frame)
+        """Each ``NAME.KEY.csv`` by its key, such as ``trees``, ``skeleton`` or ``summary``."""
+        return self._outcome.tables(self.cloud.frame)
 
     @property
     def notes(self) -> Mapping[str, str | float]:
         """What the method put on record, such as where it got the ground from."""
-        return self._result.notes
+        return self.result.notes
 
     @property
     def cloud(self) -> PointCloud:
@@ -103,7 +116,7 @@ class Applied:
     @property
     def result(self) -> Result:
         """The ``PointLabels``, ``Trees`` or ``Skeleton``, in the local coordinates of ``cloud``."""
-        return self._result
+        return self._outcome.result
 
     def save(self, path: str | Path, *, overwrite: bool = False) -> list[Path]:
         """Writes the files of ``predict``, and lists them. The input is never replaced.
@@ -120,16 +133,16 @@ class Applied:
             return [path]
         named = self._stem_of_file(path)
         stem = named or path / (self._source.path.stem if self._source.path else "cloud")
-        for target in (with_suffix(stem, suffix) for suffix in self._task.output_suffixes):
+        for target in (with_suffix(stem, suffix) for suffix in self._outcome.suffixes):
             if target.exists() and self._source.path and target.resolve() == self._source.path.resolve():
                 raise InputError(f"The output {target} would replace the input. Give another folder or name.")
             if target.exists() and not (named or overwrite):
                 raise InputError(f"{target} exists. Give overwrite=True, or another folder or name.")
         writable_folder(stem.parent)
-        return self._task.export(self._source.scan, self._result, stem)
+        return self._outcome.export(self._source.scan, stem)
 
     def _stem_of_file(self, path: Path) -> Path | None:
-        suffixes = self._task.output_suffixes
+        suffixes = self._outcome.suffixes
         for suffix in suffixes:
             if path.name.lower().endswith(suffix):
                 return path.with_name(path.name[: -len(suffix)])
@@ -141,11 +154,11 @@ class Applied:
         return None
 
     def _figure(self) -> "Figure":
-        return drawn(self._task, self.cloud, self._result, None, str(self))
+        return drawn(self._outcome.task, self.cloud, self._outcome.shown, None, str(self))
 
     def __repr__(self) -> str:
         where = f" on {self._source.path.name}" if self._source.path else ""
-        return f"{self._method}{where}: {len(self.cloud):,} points, {self._task.describe(self._result)}"
+        return f"{self._method}{where}: {len(self.cloud):,} points, {self._outcome.describe()}"
 
     def _repr_png_(self) -> bytes:
         return _png(self._figure())
@@ -153,7 +166,7 @@ class Applied:
 
 def task_and_source(applied: Applied) -> tuple[Task, GivenCloud]:
     """A function, since neither type is public."""
-    return applied._task, applied._source
+    return applied._outcome.task, applied._source
 
 
 def drawn(task: Task, cloud: PointCloud, result: Result, reference: Result | None, title: str) -> "Figure":

@@ -1,4 +1,4 @@
-"""Runs a method on one cloud. Every verb does it here."""
+"""Runs a method on one labelled sample, and times it."""
 
 import contextlib
 from dataclasses import dataclass, field
@@ -10,17 +10,7 @@ from ...methods.reuse import reusing
 from ..waits import compile_notice
 from .blinding import Blinding
 from .measuring import Cost, measured
-from .suitability.faults import warn_of_faults
 from .warm_up import warm_up
-
-
-def checked_result(
-    method: Predictor, cloud: PointCloud, blinding: Blinding, *, task: str, source: str
-) -> Result:
-    """The result for an unlabelled cloud, after warnings of whatever about the cloud would spoil it."""
-    warn_of_faults(blinding.task, cloud, source, must_suit=task)
-    with compile_notice():
-        return blinding.predict(method, cloud)
 
 
 def timed_result(

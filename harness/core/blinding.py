@@ -47,6 +47,11 @@ class Blinding:
         return result if near is cloud else shifted(result, np.array(near.frame.origin_m))
 
     def hide(self, cloud: PointCloud) -> tuple[PointCloud, Ints]:
+        order = np.random.default_rng(self.seed).permutation(np.flatnonzero(~self.withheld(cloud)))
+        return self.without_labels(cloud).select_points(order), order
+
+    def without_labels(self, cloud: PointCloud) -> PointCloud:
+        """Every point, in order, with only the fields that a method may see."""
         name_of = {name.lower(): name for name in cloud.fields}
         for name in self.keep_fields:
             if name.lower() not in name_of:
@@ -60,8 +65,7 @@ class Blinding:
         fields = {name: values for name, values in usual.items() if (values != values[:1]).any()}
         fields |= {name: flag for name, flag in flags.items() if flag is not None}
         fields |= {name: cloud.fields[name_of[name.lower()]] for name in self.keep_fields}
-        order = np.random.default_rng(self.seed).permutation(np.flatnonzero(~self._withheld(cloud)))
-        return replace(cloud, fields=fields).select_points(order), order
+        return replace(cloud, fields=fields)
 
     def restore(self, result: Result, cloud: PointCloud, order: Ints) -> Result:
         self.task.check(result, len(order))
@@ -89,7 +93,7 @@ class Blinding:
         """Clouds as ``predict`` will see them, so that nothing is learned that it will not have."""
         return transformed(dataset, [self._hide_sample])  # type: ignore[return-value]
 
-    def _withheld(self, cloud: PointCloud) -> Bools:
+    def withheld(self, cloud: PointCloud) -> Bools:
         withheld = ClassScreen(cloud).excluded
         noise = None if "noise" in self.task.input_fields else class_flag(cloud, "noise")
         if noise is not None and noise.mean() <= MOST_NOISE_SHARE:

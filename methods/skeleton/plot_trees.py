@@ -3,13 +3,17 @@
 The paper names the steps but gives no settings, so the constants and the test for a stem are ours.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...datasets import PointCloud
+from ...datasets import PointCloud, Skeleton, UnsuitableCloudError
 from ...datasets.arrays import Floats, Ints
 from ..geometry import cluster_by_distance, local_shape, nearest_neighbours, neighbour_graph, voxel_thin
 from ..geometry.ground import heights_above_nearest, morphological_ground
 from ..geometry.ground.cells import members_of
+from ..inventory.tree_by_tree import joined_skeletons, model_trees, rows_of_trees
+from ..method import Predictor
 
 _VOXEL_M = 0.05
 _GROUND_NEIGHBOURS = 8
@@ -25,6 +29,17 @@ _LONGEST_STEP_M = 0.5
 _WIDEST_GAP_M = 1.0
 _FOOT_FLARE_M = 0.15
 _LOWEST_TREE_M = 3.0
+
+
+def skeleton_of_plot(cloud: PointCloud, tree_id: Ints, method: Predictor) -> Skeleton:
+    trees = model_trees(cloud, rows_of_trees(tree_id), skeleton=method)
+    failed = sum(parts.skeleton is None for parts in trees.values())
+    if failed == len(trees):
+        raise UnsuitableCloudError(
+            f"Found {len(trees)} stems, and no tree dense enough for a skeleton. "
+            "For the scan of a single tree, set method.plot=false."
+        )
+    return replace(joined_skeletons(trees), notes={"trees": len(trees) - failed, "trees_too_sparse": failed})
 
 
 def trees_of_plot(cloud: PointCloud, *, device: str = "auto") -> Ints:

@@ -15,6 +15,7 @@ RECEIPT_SUFFIX = ".treebench.json"
 def output_stems(inputs: Sequence[Path], output: Path, suffixes: Sequence[str]) -> list[Path]:
     """``NAME`` for ``NAME.*``, or ``NAME_ext`` where that is taken by another input or by a stranger's file."""
     real_inputs = {path.resolve() for path in inputs}
+    real_inputs |= {path.parent for path in real_inputs}  # an output may be a folder of trees
     taken: set[str] = set()
     stems = []
     for path in inputs:

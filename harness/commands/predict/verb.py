@@ -4,11 +4,11 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import NonNegativeInt
 
-from ....datasets import ConfigError, InputError, PointCloud, ReadOptions, Result, Trees
+from ....datasets import ConfigError, InputError, PointCloud, ReadOptions, Trees
 from ....datasets.formats.atomic import writable_folder, write_text
 from ....datasets.formats.exports.gltf import write_scene
 from ....datasets.formats.exports.laz import check_writable
@@ -19,7 +19,6 @@ from ....methods.inventory.scene import plant_scene
 from ...config.building import (
     Choice,
     DatasetChoice,
-    Named,
     as_settings,
     build_dataset,
     build_method,
@@ -30,17 +29,18 @@ from ...config.implied import with_task_of
 from ...config.model_sources import open_model
 from ...config.tracking import Tracking, store_uri
 from ...console import reason, warn, with_progress
-from ...core.applying import checked_result
 from ...core.blinding import Blinding
 from ...core.fitting import fitted
+from ...core.plots.job import Job, outcome_of
+from ...core.plots.outcome import Outcome, output_suffixes
 from ...execution.provenance import versions
 from ...tasks.task import with_suffix
 from .inputs import Inputs, list_inputs
 from .output_names import RECEIPT_SUFFIX, output_stems
+from .plot_keys import PlotKeys, job_for, tree_methods_for
 
 _RECEIPT_VERSION = 1
 _SCENE_SUFFIX = ".glb"
-_SCENE_TASKS = ("leaf_wood", "skeleton")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +59,6 @@ class PredictSettings(Parameters):
     device: str
     pictures: NonNegativeInt
     keep_fields: tuple[str, ...]
-    scene: bool
 
 
 def predict(
@@ -76,6 +75,12 @@ def predict(
     device: str = "auto",
     pictures: int = 20,
     keep_fields: Sequence[str] = (),
+    plot: bool | Literal["auto"] = "auto",
+    tree_ids: str | int | None = None,
+    tree_models: bool = False,
+    tree_clouds: bool = False,
+    tree_methods: Mapping[str, object] | None = None,
+    plot_area_m2: float | None = None,
     scene: bool = False,
     scene_methods: Mapping[str, object] | None = None,
     tracking: Tracking | Mapping[str, Any] | None = None,
@@ -94,6 +99,13 @@ def predict(
         device=device,
         pictures=pictures,
         keep_fields=keep_fields,  # type: ignore[arg-type]
+    )
+    keys = PlotKeys(
+        plot=plot,
+        tree_ids=tree_ids,
+        tree_models=tree_models,
+        tree_clouds=tree_clouds,
+        plot_area_m2=plot_area_m2,
         scene=scene,
     )
     read = as_settings(ReadOptions, read, "read")
@@ -105,36 +117,42 @@ def predict(
     named = build_method(
         method, named_task.name, seed=settings.seed, device=settings.device, model=given, store=store
     )
-    modellers = _scene_methods(scene_methods, named_task.name, settings, store)
+    keys.check(named_task.name, named.instance)
+    helpers = tree_methods_for(
+        named_task.name,
+        keys,
+        tree_methods,
+        scene_methods,
+        seed=settings.seed,
+        device=settings.device,
+        store=store,
+    )
     inputs = list_inputs(input)
-    suffixes = [*named_task.instance.output_suffixes, ".png"]
+    suffixes = [
+        *output_suffixes(named_task.instance, tree_models=keys.tree_models, tree_clouds=keys.tree_clouds),
+        ".png",
+    ]
     if named_task.name == "inventory":  # claimed even without a scene, since a later run may add one
         suffixes.append(_SCENE_SUFFIX)
     stems = output_stems(inputs, writable_folder(output), suffixes)
     blinding = Blinding(named_task.instance, settings.keep_fields, settings.seed)
     ready = fitted(named.instance, train.instance, blinding) if train else named.instance
+    job = job_for(named_task.name, ready, blinding, keys, helpers)
     config = {"task": named_task.config, "method": named.config, "read": plain(read), **plain(settings)}
+    config |= plain(keys)
     if train:
         config["train_dataset"] = train.config
-    if modellers:
-        config["scene_methods"] = {name: each.config for name, each in modellers.items()}
+    if helpers.of_task:
+        config["tree_methods"] = {name: each.config for name, each in helpers.of_task.items()}
+    if keys.scene:
+        config["scene_methods"] = config["tree_methods"]
 
     predictions: list[Prediction] = []
     unusable = 0
     for path, stem in with_progress(zip(inputs, stems, strict=True), len(inputs), named.name):
         try:
-            predictions.append(
-                _predict_file(
-                    path,
-                    stem,
-                    ready,
-                    blinding,
-                    read,
-                    config,
-                    modellers,
-                    draw=len(predictions) < settings.pictures,
-                )
-            )
+            draw = len(predictions) < settings.pictures
+            predictions.append(_predict_file(path, stem, job, read, config, draw=draw, scene=keys.scene))
         except ConfigError:
             raise
         except Exception as error:
@@ -148,75 +166,41 @@ def predict(
     return predictions
 
 
-def _scene_methods(
-    choices: Mapping[str, object] | None, task: str, settings: PredictSettings, store: str | None
-) -> dict[str, Named[Any]]:
-    """The method of each task that the scene needs; none if there is to be no scene."""
-    choices = {} if choices is None else choices
-    if not isinstance(choices, Mapping) or not set(choices) <= set(_SCENE_TASKS):
-        raise ConfigError("Name the scene's methods as scene_methods.leaf_wood= and scene_methods.skeleton=.")
-    if not settings.scene:
-        if any(choice is not None for choice in choices.values()):
-            raise ConfigError("scene_methods has no effect without a scene. Add scene=true.")
-        return {}
-    if task != "inventory":
-        raise ConfigError(f"scene=true needs task=inventory, not task={task}.")
-    return {
-        name: build_method(choices.get(name), name, seed=settings.seed, device=settings.device, store=store)
-        for name in _SCENE_TASKS
-    }
-
-
 def _predict_file(
-    path: Path,
-    stem: Path,
-    method: Any,
-    blinding: Blinding,
-    read: ReadOptions,
-    config: Config,
-    modellers: Mapping[str, Named[Any]],
-    *,
-    draw: bool,
+    path: Path, stem: Path, job: Job, read: ReadOptions, config: Config, *, draw: bool, scene: bool
 ) -> Prediction:
-    task = blinding.task
+    task = job.blinding.task
     scan = read_scan(path, read)
-    if ".laz" in task.output_suffixes:
+    if ".laz" in task.output_suffixes or job.tree_clouds:
         check_writable(path, scan)
-    result = checked_result(method, scan.cloud, blinding, task=config["task"]["name"], source=str(path))
+    outcome = outcome_of(job, scan, str(path))
     receipt = {
         "format_version": _RECEIPT_VERSION,
         "input": str(path.resolve()),
-        "notes": plain(result.notes),
+        "notes": plain(outcome.result.notes),
         "config": config,
         "versions": versions(),
     }
     # First, since it claims the name: a rerun after an interruption then replaces its own files.
     write_text(with_suffix(stem, RECEIPT_SUFFIX), json.dumps(receipt, indent=1, ensure_ascii=False))
-    files = [*task.export(scan, result, stem), with_suffix(stem, RECEIPT_SUFFIX)]
-    description = f"{len(scan.cloud):,} points, {task.describe(result)}"
+    files = [*outcome.export(scan, stem), with_suffix(stem, RECEIPT_SUFFIX)]
+    description = f"{len(scan.cloud):,} points, {outcome.describe()}"
     if draw:
         from ...tasks.canvas import save_figure
 
         files.append(with_suffix(stem, ".png"))
         title = f"{config['method']['name']} on {path.name}: {description}"
-        save_figure(task.draw(scan.cloud, result, None, title), files[-1])
-    if modellers:
-        files += _export_scene(scan.cloud, result, blinding, modellers, with_suffix(stem, _SCENE_SUFFIX))
+        save_figure(task.draw(scan.cloud, outcome.shown, None, title), files[-1])
+    if scene:
+        files += _export_scene(scan.cloud, outcome, with_suffix(stem, _SCENE_SUFFIX))
     return Prediction(input=path, files=tuple(files), description=description)
 
 
-def _export_scene(
-    cloud: PointCloud, trees: Result, blinding: Blinding, modellers: Mapping[str, Named[Any]], path: Path
-) -> list[Path]:
-    assert isinstance(trees, Trees)
-    blind, order = blinding.hide(cloud)
-    methods = {name: each.instance for name, each in modellers.items()}
-    scene = plant_scene(blind, trees.select_points(order), **methods)
+def _export_scene(cloud: PointCloud, outcome: Outcome, path: Path) -> list[Path]:
+    assert isinstance(outcome.result, Trees)
+    scene = plant_scene(cloud, outcome.result, outcome.trees)
     if not scene.trees and not len(scene.ground.faces):
         warn(f"{path.name} is not written: there is neither a tree nor a terrain to show.")
         return []
-    for tree in scene.trees:
-        if tree.fault:
-            warn(f"Tree {tree.tree_id} of {path.name} has its stem but no branches. {tree.fault}")
     write_scene(path, scene, cloud.frame)
     return [path]

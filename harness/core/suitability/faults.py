@@ -9,7 +9,14 @@ from .diagnoses import Diagnosis
 from .guesses import mended, points_per_m2, suited_tasks
 
 
-def warn_of_faults(task: Task, cloud: PointCloud, source: str, *, must_suit: str | None = None) -> None:
+def warn_of_faults(
+    task: Task,
+    cloud: PointCloud,
+    source: str,
+    *,
+    must_suit: str | None = None,
+    diagnosis: Diagnosis | None = None,
+) -> None:
     """Of whatever would spoil a result silently.
 
     ``must_suit`` is the task's name, if the cloud has no reference to show that it is the right one.
@@ -17,7 +24,7 @@ def warn_of_faults(task: Task, cloud: PointCloud, source: str, *, must_suit: str
     if not len(cloud):
         return
     _warn_of_implausible_size(task, cloud, source)
-    diagnosis = Diagnosis(cloud)
+    diagnosis = diagnosis or Diagnosis(cloud)
     # A cloud on its side has neither heights nor ground, and one setting mends both.
     posture = diagnosis.wrong_axis()
     if posture is None and "ground" in task.input_fields:

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import PositiveFloat
 
 from ....datasets import Frame, InputError, PointCloud, Result, Sample, Trees
-from ....datasets.arrays import Floats
+from ....datasets.arrays import Floats, Ints
 from ....datasets.formats.exports.laz import write_scan
 from ....datasets.formats.exports.terrain import write_terrain
 from ....datasets.formats.exports.trees import (
@@ -151,7 +151,7 @@ class Inventory(Task):
         pairing = self._pair(result, reference, cloud)
         return tree_panels(cloud, result, reference, pairing, are_stems=not self._by_overlap(reference))
 
-    def export(self, scan: Scan, result: Trees, stem: Path) -> list[Path]:
+    def export(self, scan: Scan, result: Trees, stem: Path, wood: Ints | None = None) -> list[Path]:
         if result.table.empty:
             warn(f"{stem.name}: found no stems, so its table is empty. Check read.units and read.up.")
         cloud, table, curves, terrain = (with_suffix(stem, suffix) for suffix in Inventory.output_suffixes)
@@ -164,7 +164,7 @@ class Inventory(Task):
         }
         write_tree_table(table, result, frame, _MEASURES)
         if result.tree_id is not None:
-            write_scan(cloud, scan, {"tree_id": result.tree_id})
+            write_scan(cloud, scan, {"tree_id": result.tree_id} | ({} if wood is None else {"wood": wood}))
         if result.stem_curves is not None:
             write_stem_curves(curves, result.stem_curves, frame)
         if result.terrain is not None:

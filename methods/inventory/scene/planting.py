@@ -1,20 +1,20 @@
-"""Models each tree of an inventory from its own points."""
+"""Turns each modelled tree of an inventory into meshes."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ....datasets import ConfigError, PointCloud, PointLabels, Skeleton, Terrain, Trees
-from ....datasets.arrays import Bools, Floats
+from ....datasets import PointCloud, Terrain, Trees
+from ....datasets.arrays import Floats
 from ....datasets.types.meshes import ForestScene, Mesh, TreeModel
-from ...method import Predictor
+from ..tree_by_tree import TreeParts
 from .surfaces import foliage_mesh, ground_mesh
 from .wood import THINNEST_M, StemProfile, branch_mesh, stem_mesh
 
 _FACES_OF_ALL_TREES = 2_000_000
 _FACES_OF_ONE_TREE = 30_000
-_MOST_POINTS = 100_000  # of one tree
+_MOST_LEAF_POINTS = 100_000  # of one tree
 _BREAST_HEIGHT_M = 1.3
 _UNMEASURED_RADIUS_M = 0.025
 _SECTION_GAP_M = 0.05
@@ -22,36 +22,25 @@ _BAND_M = 0.2
 _CROWN_TOP_SHARE = 0.15
 
 
-def plant_scene(cloud: PointCloud, trees: Trees, leaf_wood: Predictor, skeleton: Predictor) -> ForestScene:
-    """The terrain with a model of each tree at its foot. A tree whose skeleton fails keeps its stem."""
+def plant_scene(cloud: PointCloud, trees: Trees, parts_of_tree: Mapping[int, TreeParts]) -> ForestScene:
+    """The terrain with a model of each tree at its foot. A tree whose skeleton failed keeps its stem."""
     most_faces = min(_FACES_OF_ONE_TREE, _FACES_OF_ALL_TREES // max(len(trees.table), 1))
     models = []
     for record in trees.table.to_dict("records"):
         row = {str(name): value for name, value in record.items()}
-        points = _points_of(row["tree_id"], cloud, trees)
+        parts = parts_of_tree[row["tree_id"]]
+        points = cloud.select_points(parts.rows)
         stem = _measured_stem(row, _foot(row, points, trees), points.xyz, trees)
-        models.append(_tree_model(row, points, stem, leaf_wood, skeleton, most_faces))
+        models.append(_tree_model(row, points, stem, parts, most_faces))
     return ForestScene(_ground(cloud, trees.terrain), tuple(models))
 
 
 def _tree_model(
-    row: Mapping[str, Any],
-    points: PointCloud,
-    stem: StemProfile,
-    leaf_wood: Predictor,
-    skeleton: Predictor,
-    most_faces: int,
+    row: Mapping[str, Any], points: PointCloud, stem: StemProfile, parts: TreeParts, most_faces: int
 ) -> TreeModel:
-    leaves: Floats = np.empty((0, 3))
-    branches, fault = None, ""
-    try:
-        is_wood = _wood_among(points, leaf_wood)
-        leaves = _clear_of(stem, points.xyz[~is_wood])
-        branches = _skeleton_of(points.select_points(np.flatnonzero(is_wood)), skeleton)
-    except ConfigError:
-        raise
-    except Exception as error:  # any method may be plugged in, and one tree must not cost the scene
-        fault = str(error) or type(error).__name__
+    leaves = np.empty((0, 3)) if parts.wood is None else points.xyz[parts.wood == 0]
+    leaves = _clear_of(stem, np.random.default_rng(0).permutation(leaves)[:_MOST_LEAF_POINTS])
+    branches = parts.skeleton
     top = _top(row, stem, points.xyz)
     if branches is None or branches.xyz[:, 2].max() < top[2] - _CROWN_TOP_SHARE * (top[2] - stem.xyz[0, 2]):
         stem = stem.reaching(top, THINNEST_M)  # or the crown would float above a stump
@@ -63,31 +52,13 @@ def _tree_model(
         measures["quality"] = row["quality"]
     foliage = foliage_mesh(leaves, most_faces - len(wood.faces))
     return TreeModel(
-        tree_id=row["tree_id"], foot=stem.xyz[0], wood=wood, foliage=foliage, measures=measures, fault=fault
+        tree_id=row["tree_id"],
+        foot=stem.xyz[0],
+        wood=wood,
+        foliage=foliage,
+        measures=measures,
+        fault=parts.fault,
     )
-
-
-def _points_of(tree_id: int, cloud: PointCloud, trees: Trees) -> PointCloud:
-    rows = np.arange(0) if trees.tree_id is None else np.flatnonzero(trees.tree_id == tree_id)
-    return cloud.select_points(np.random.default_rng(0).permutation(rows)[:_MOST_POINTS])
-
-
-def _wood_among(points: PointCloud, leaf_wood: Predictor) -> Bools:
-    if not len(points):
-        raise ValueError("The inventory method gave it no points.")
-    result = leaf_wood.predict(points)
-    if not isinstance(result, PointLabels):
-        raise ConfigError("scene_methods.leaf_wood must be a method of the leaf_wood task, such as lu2022.")
-    return np.asarray(result.labels == 1)
-
-
-def _skeleton_of(wood: PointCloud, skeleton: Predictor) -> Skeleton:
-    result = skeleton.predict(wood)
-    if not isinstance(result, Skeleton):
-        raise ConfigError("scene_methods.skeleton must be a method of the skeleton task, such as zhao2026.")
-    if len(result.xyz) < 2 or not np.isfinite(result.xyz).all():
-        raise ValueError("Its skeleton is empty, or has a node with no position.")
-    return result
 
 
 def _has(row: Mapping[str, Any], name: str) -> bool:

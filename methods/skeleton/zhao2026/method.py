@@ -1,15 +1,14 @@
 """The parameters and the flow of zhao2026."""
 
-from contextlib import suppress
-from dataclasses import dataclass
-from typing import Annotated
+from dataclasses import dataclass, replace
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
 from scipy.spatial import KDTree
 
 from ....datasets import PointCloud, Skeleton, UnsuitableCloudError
-from ....datasets.arrays import Floats
+from ....datasets.arrays import Floats, Ints
 from ...geometry import point_spacing_m, voxel_thin
 from ..assembly import assemble
 from ..base import SkeletonMethod
@@ -62,8 +61,22 @@ class Zhao2026(SkeletonMethod):
     plot: bool = False
     seed: NonNegativeInt = 0
 
-    def _skeleton_of(self, cloud: PointCloud) -> Skeleton:
-        return self._skeleton_of_plot(cloud) if self.plot else self._skeleton_of_tree(cloud.xyz)
+    def predict(self, cloud: PointCloud) -> Skeleton:
+        if not self.plot:
+            return super().predict(cloud)
+        from ..plot_trees import skeleton_of_plot
+
+        return skeleton_of_plot(cloud, self.split_plot(cloud), self.for_one_tree())
+
+    def split_plot(self, cloud: PointCloud) -> Ints:
+        """The paper's own way to the trees of a plot: the id of each point, or 0."""
+        from ..plot_trees import trees_of_plot
+
+        return trees_of_plot(cloud, device=self.device)
+
+    def for_one_tree(self) -> Self:
+        """A copy with ``plot=False``."""
+        return replace(self, plot=False)
 
     def _clusters_and_nodes(self, xyz: Floats) -> tuple[Clusters, Floats]:
         extent_m = float(np.ptp(xyz, axis=0).max())
@@ -74,7 +87,8 @@ class Zhao2026(SkeletonMethod):
         centres = bisector_centres(clusters.points[:, :2], clusters.starts, self.sigma_m, self.seed)
         return clusters, np.column_stack([centres, clusters.middle_z])
 
-    def _skeleton_of_tree(self, xyz: Floats) -> Skeleton:
+    def _skeleton_of(self, cloud: PointCloud) -> Skeleton:
+        xyz = cloud.xyz
         extent_m = float(np.ptp(xyz, axis=0).max())
         clusters, nodes = self._clusters_and_nodes(xyz)
         directions, radii_m = directions_and_radii(clusters, nodes)
@@ -101,30 +115,6 @@ class Zhao2026(SkeletonMethod):
                 f"{_MOST_LAYERS:,} layers. Change it, or check read.units and read.up."
             )
         return round(height_m / self.layer_m)
-
-    def _skeleton_of_plot(self, cloud: PointCloud) -> Skeleton:
-        from ..plot_trees import trees_of_plot
-
-        tree_ids = trees_of_plot(cloud, device=self.device)
-        found = np.unique(tree_ids[tree_ids > 0])
-        trees = []
-        for tree_id in found:
-            with suppress(UnsuitableCloudError):
-                trees.append(self._skeleton_of_tree(cloud.xyz[tree_ids == tree_id]))
-        if not trees:
-            raise UnsuitableCloudError(
-                f"Found {len(found)} stems, and no tree dense enough for a skeleton. "
-                "For the scan of a single tree, set method.plot=false."
-            )
-        firsts = np.cumsum([0] + [len(tree.parent) for tree in trees[:-1]])
-        parents = [np.where(t.parent < 0, -1, t.parent + n) for t, n in zip(trees, firsts, strict=True)]
-        return Skeleton(
-            np.concatenate([tree.xyz for tree in trees]),
-            np.concatenate(parents),
-            np.concatenate([tree.radius_m for tree in trees]),
-            np.concatenate([tree.order for tree in trees]),
-            notes={"trees": len(trees), "trees_too_sparse": len(found) - len(trees)},
-        )
 
 
 def _thinned(xyz: Floats, voxel_m: float) -> Floats:

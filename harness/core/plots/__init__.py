@@ -1,0 +1,1 @@
+"""Notices a plot, finds its trees, and has each one modelled."""
