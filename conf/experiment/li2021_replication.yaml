@@ -7,12 +7,22 @@ defaults:
 
 # Two other plots give about as many segments as the authors trained on.
 train_dataset: {seed: 100, count: 2}
-# The paper drops the lowest metre before it segments.
-task: {ignore_below_m: 1}
+task:
+  # The paper drops the lowest metre before it segments.
+  ignore_below_m: 1
+  # In its table a segment of two trees is one match and one omission, and never false. That tests little
+  # but the number of segments: to compare methods, set 0.5.
+  point_iou_above: 0.0
 baselines: false
 
+# The paper sets the vertical bandwidth to the vegetation's height, which is 8 m here.
 jobs:
-  - {method: li2021, method.ground: cloth}
-  - {method: mean_shift, method.ground: cloth, method.bandwidth_m: 2.0}
-  - {method: mean_shift, method.ground: cloth, method.bandwidth_m: 1.5}
+  - method: li2021
+    method.ground: cloth
+    method.bandwidth_m: 2.0
+    method.min_bandwidth_m: 1.0
+    method.vertical_bandwidth_m: 8.0
+    method.label_rule: holding
+  - {method: mean_shift, method.ground: cloth, method.bandwidth_m: 2.0, method.vertical_bandwidth_m: 8.0}
+  - {method: mean_shift, method.ground: cloth, method.bandwidth_m: 1.5, method.vertical_bandwidth_m: 8.0}
   - {method: li2012, method.ground: cloth}

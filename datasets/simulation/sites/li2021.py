@@ -37,7 +37,7 @@ class Li2021Stands(SimulatedDataset):
     """
 
     count: PositiveInt = 8
-    seed: NonNegativeInt = 2
+    seed: NonNegativeInt = 3
     side_m: Annotated[float, Field(ge=10, le=100)] = 35.0
 
     _task = "crowns"
