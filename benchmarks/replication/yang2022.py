@@ -10,6 +10,7 @@ from importlib.resources import files
 import numpy as np
 import pandas as pd
 from omegaconf import OmegaConf
+from scipy.spatial import KDTree
 from sklearn.metrics import cohen_kappa_score
 
 from treebench.datasets import PointCloud, PointLabels, Yang2022Reeds
@@ -25,7 +26,14 @@ PAPER_STATISTICS = {
     "giant": {"points": 39_008, "stalk": 0.43},
     "drooping reed": {"points": 16_890, "stalk": 0.40},
     "drooping": {"stalk": 0.42, "level_sparse": 0.10, "level_edge": 0.15},
-    "upright": {"points": 9_497, "stalk": 0.24, "denser_sparse": 0.16, "rims": 0.11, "blades": 0.34},
+    "upright": {
+        "points": 9_497,
+        "stalk": 0.24,
+        "denser_sparse": 0.16,
+        "rims": 0.11,
+        "blades": 0.34,
+        "blades_of_stalk_body": 0.0,  # section 2.2.1, in words
+    },
     "all": {"body": 0.53, "dense": 0.28},
 }
 PAPER_SCORES = {
@@ -66,24 +74,31 @@ def panels():
 
 
 def statistics(sample, method):
-    """The paper's sets C1, C2, L1, L3, e3, c3 and c4 as shares of all points, with its k of 4."""
+    """The paper's sets C1, C2, L1, L3, e3, c3 and c4 as shares of all points, with its k of 4.
+
+    A name with "of" is a share of the set that it ends in.
+    """
     body, _ = method._body_by_intensity(sample.cloud, method.radius_m)
     plant = Plant(sample.cloud.xyz, method.radius_m, 4, True, True, "cpu")
     dense = plant._denser(body)
     sparse = body & ~dense
     rims = sparse & ~plant._denser(sparse)
+    blades = dense | plant._within_radius(dense, rims)
+    stalk, found = sample.reference.labels.astype(bool), method.predict(sample.cloud).labels.astype(bool)
     sets = {
-        "stalk": sample.reference.labels,
+        "stalk": stalk,
         "body": body,
         "dense": dense,
-        "dense_of_stalk": dense[sample.reference.labels.astype(bool)],
+        "dense_of_stalk": dense[stalk],
+        "dense_of_false_stalk": dense[found & ~stalk],
         "level_sparse": sparse & ~plant._steeper(sparse),
         "level_edge": ~body & ~plant._steeper(~body),
         "denser_sparse": sparse & ~rims,
         "rims": rims,
-        "blades": dense | plant._within_radius(dense, rims),
+        "blades": blades,
+        "blades_of_stalk_body": blades[stalk & body],
     }
-    return {"points": len(body)} | {name: members.mean() for name, members in sets.items()}
+    return {"points": len(body)} | {name: members.mean() for name, members in sets.items() if len(members)}
 
 
 def with_sparse_stalk(sample, method):
@@ -97,6 +112,15 @@ def with_sparse_stalk(sample, method):
 
     plant = Told(sample.cloud.xyz, method.radius_m, None, True, True, "cpu")
     return PointLabels(plant.stalk_among_upright_leaves(body), notes={"route": "upright"})
+
+
+def with_true_connectivity(sample, method):
+    """Explains the gap and is no method: the reference says which of the upright route's candidates are stalk."""
+    body, _ = method._body_by_intensity(sample.cloud, method.radius_m)
+    candidates = replace(method, use_connectivity=False).predict(sample.cloud).labels.astype(bool)
+    stalk = (candidates & sample.reference.labels.astype(bool))[body]
+    nearest = KDTree(sample.cloud.xyz[body]).query(sample.cloud.xyz)[1]
+    return PointLabels(stalk[nearest], notes={"route": "upright"})
 
 
 def scores(sample, result):
@@ -127,9 +151,10 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--count", type=int, default=16)
     parser.add_argument("--range-noise-m", type=float, default=Yang2022Reeds().range_noise_m)
+    parser.add_argument("--footprint-m", type=float, default=Yang2022Reeds().footprint_m)
     parser.add_argument("--calibrate", action="store_true")
-    options = parser.parse_args()
-    if options.calibrate:
+    options = vars(parser.parse_args())
+    if options.pop("calibrate"):
         print(OmegaConf.to_yaml(fit_intensity_polynomials(list(panels()), scanner_position=(0, 0, 0))))
         return
 
@@ -138,7 +163,7 @@ def main():
     )
     calibrated = Yang2022(**OmegaConf.to_container(experiment.method))
     plants = []
-    for sample in Yang2022Reeds(count=options.count, seed=options.seed, range_noise_m=options.range_noise_m):
+    for sample in Yang2022Reeds(**options):
         route = "upright" if "upright" in sample.name else "drooping"
         plants.append(
             (sample, replace(calibrated, route=route, radius_m=0.03 if "giant" in sample.name else 0.02))
@@ -152,10 +177,12 @@ def main():
             for sample, method in plants
         }
         show(f"Scores: {title}", rows, PAPER_SCORES)
-    rows = {
-        s.name: scores(s, with_sparse_stalk(s, method)) for s, method in plants if method.route == "upright"
-    }
-    show("Upright route, told that no stalk point is dense", rows, {"upright": PAPER_SCORES["upright"]})
+    for title, told in (
+        ("that no stalk point is dense", with_sparse_stalk),
+        ("which candidates are stalk", with_true_connectivity),
+    ):
+        rows = {s.name: scores(s, told(s, method)) for s, method in plants if method.route == "upright"}
+        show(f"Upright route, told {title}", rows, {"upright": PAPER_SCORES["upright"]})
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ from ..scene import Material
 from .base import SimulatedDataset, source_digest
 from .grasses import SENSOR, scan_to_count
 
-# The scanner's detection limit: 30 dB below a leaf that fills the beam, face on, at 10 m.
+# The zero of the scale: 30 dB below a leaf that fills the beam, face on, at 10 m.
 _FAINTEST_ECHO = 0.0003
 # 3 dB from point to point, for blotched and withered tissue. Set to meet the paper's share of body points.
 _INTENSITY_NOISE = 0.69
@@ -72,7 +72,7 @@ _KINDS = (
 
 
 def in_decibels(intensity: Floats) -> Floats:
-    """Echo power above the detection limit."""
+    """Echo power above the zero of the scale. Fainter echoes are kept, and read 0."""
     decibels: Floats = 10 * np.log10(np.maximum(intensity / _FAINTEST_ECHO, 1))
     return decibels
 
@@ -90,12 +90,14 @@ class Yang2022Reeds(SimulatedDataset):
         kind: Takes only the giant reeds, the drooping reeds or the upright reeds.
         range_noise_m: Standard deviation along the beam. The paper's shares of points fit 5 mm better than the
             10 mm that it gives as the scanner's precision.
+        footprint_m: The beam's diameter at the scanner, which the paper does not give. It widens a stalk by as much.
     """
 
     count: PositiveInt = 16
     seed: NonNegativeInt = 0
     kind: Literal["all", "giant", "drooping", "upright"] = "all"
     range_noise_m: Annotated[float, Field(ge=0, le=0.5)] = 0.005
+    footprint_m: Annotated[float, Field(ge=0, le=0.1)] = SENSOR.beam.diameter_m
 
     _task = "stalk_leaf"
 
@@ -103,7 +105,10 @@ class Yang2022Reeds(SimulatedDataset):
         number, kind, points = self._plant(index)
         growth, survey = np.random.default_rng([number, self.seed, _STREAM]).spawn(2)
         plant = grow_grass(kind.species, kind.habit, growth, kind.sizes)
-        sensor = replace(SENSOR, range_noise_m=self.range_noise_m, intensity_noise=_INTENSITY_NOISE)
+        beam = replace(SENSOR.beam, diameter_m=self.footprint_m)
+        sensor = replace(
+            SENSOR, beam=beam, range_noise_m=self.range_noise_m, intensity_noise=_INTENSITY_NOISE
+        )
         returns = scan_to_count(Caster(plant), sensor, points, survey)
 
         fields = {"intensity": in_decibels(returns.intensity).astype(np.float32)}

@@ -75,3 +75,13 @@ def test_the_replication_reeds_follow_table_2_and_a_kind_picks_the_same_plants()
     assert len(reed.cloud) == pytest.approx(7_705, rel=0.1)
     assert 0.15 < reed.reference.labels.mean() < 0.35
     assert 15 < np.median(reed.cloud.fields["intensity"]) < 35
+
+
+def test_the_footprint_widens_a_reed_stalk_by_its_own_diameter():
+    widths_m = []
+    for footprint_m in (0.006, 0.018):
+        reed = Yang2022Reeds(seed=1, kind="upright", range_noise_m=0, footprint_m=footprint_m)[0]
+        stalk = reed.cloud.xyz[reed.reference.labels.astype(bool)]
+        foot = stalk[stalk[:, 2] < stalk[:, 2].min() + 0.05]
+        widths_m.append(np.linalg.norm(foot[:, None, :2] - foot[None, :, :2], axis=2).max())
+    assert np.diff(widths_m) == pytest.approx(0.012, abs=0.005)
