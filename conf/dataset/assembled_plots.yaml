@@ -1,7 +1,7 @@
 about: Plots assembled from five real single trees, on a simulated ground with undergrowth
 tasks: [inventory]
 _target_: treebench.datasets.AssembledPlots
-root: ${data_root}/leaf_wood
+tree_folder: ${data_root}/leaf_wood
 # The model of stem_tracking has met none of these. benchmarks/train_tree_ids.py plants five others.
 trees:
   - phytograph/leafoff_allwood_small.xyz

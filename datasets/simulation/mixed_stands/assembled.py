@@ -41,13 +41,13 @@ class AssembledPlots(SimulatedDataset):
     simulated. Each tree takes the roomiest of a few places, which leaves neighbouring crowns interlocked.
 
     Attributes:
-        root: The folder from which ``trees`` count.
+        tree_folder: The folder from which ``trees`` count.
         trees: Files of one upright tree each, in metres and without ground. Each is planted many times.
         count: Number of plots. A plot does not depend on it.
         seed: Different seeds share no plot, but do share the trees.
     """
 
-    root: Path
+    tree_folder: Path
     trees: Annotated[tuple[str, ...], Field(min_length=1)]
     count: PositiveInt = 3
     seed: NonNegativeInt = 0
@@ -60,7 +60,7 @@ class AssembledPlots(SimulatedDataset):
         return f"assembled_seed{self.seed}_{index:03d}"
 
     def sample_digest(self, index: int) -> str:
-        settings = parameters_of(self) | {"count": None, "root": None}
+        settings = parameters_of(self) | {"count": None, "tree_folder": None}
         return digest_of(source_digest(), settings, self._stock(), range(self.count)[index])
 
     def load(self, index: int) -> Sample:
@@ -82,7 +82,7 @@ class AssembledPlots(SimulatedDataset):
         """Each tree with its foot at the origin."""
         stock = []
         for name in self.trees:
-            if not (path := self.root / name).is_file():
+            if not (path := self.tree_folder / name).is_file():
                 raise InputError(
                     f"There is no tree {path}. Check data_root and dataset.trees. The usual trees come with "
                     "`treebench download`, for dataset=phytograph, phytograph_leaf_off and heidelberg_sparse."

@@ -9,7 +9,7 @@ def stock(tmp_path):
     """A pole of 30 m, far from the origin."""
     z = np.linspace(0, 30, 3000)
     np.savetxt(tmp_path / "pole.xyz", np.column_stack([0.1 * np.cos(90 * z), 0.1 * np.sin(90 * z), z]) + 500)
-    return {"root": tmp_path, "trees": ("pole.xyz",), "side_m": 8, "stems_per_ha": 940}
+    return {"tree_folder": tmp_path, "trees": ("pole.xyz",), "side_m": 8, "stems_per_ha": 940}
 
 
 def test_assembled_trees_stand_on_the_ground_in_two_storeys(stock):
@@ -31,13 +31,13 @@ def test_an_assembled_plot_depends_on_its_seed_and_its_files_alone(stock):
     assert np.array_equal(AssembledPlots(**stock)[1].cloud.xyz, AssembledPlots(**stock, count=2)[1].cloud.xyz)
     assert AssembledPlots(**stock, count=2).sample_digest(1) == digest
     assert AssembledPlots(**stock, seed=1).sample_digest(1) != digest
-    np.savetxt(stock["root"] / "pole.xyz", np.random.default_rng(0).random((50, 3)))
+    np.savetxt(stock["tree_folder"] / "pole.xyz", np.random.default_rng(0).random((50, 3)))
     assert AssembledPlots(**stock).sample_digest(1) != digest
 
 
 def test_a_missing_tree_is_named_with_the_way_to_get_it(tmp_path):
     with pytest.raises(InputError, match=r"oak\.laz.*treebench download"):
-        AssembledPlots(root=tmp_path, trees=("oak.laz",))[0]
+        AssembledPlots(tree_folder=tmp_path, trees=("oak.laz",))[0]
 
 
 def test_a_uav_sees_crowns_far_better_than_stems():
