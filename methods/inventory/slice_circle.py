@@ -14,10 +14,11 @@ from ..geometry.ground.cells import members_of
 from ..geometry.ordering import distinct_points
 from ..method import Method
 from .footing import footing_of
-from .quality import quality_of
+from .quality import MAX_RADIUS_M, Evidence
+from .uncertainty import bark_scatter_m, dbh_uncertainty_m, scan_noise_m
 
 _BREAST_HEIGHT_M = 1.3
-_RADII_M = (0.01, 1.5)
+_RADII_M = (0.01, MAX_RADIUS_M)
 _LEAST_ARC = 0.25
 _NOISE_M, _MOST_RESIDUAL_PER_RADIUS = 0.005, 0.25
 
@@ -44,7 +45,8 @@ class SliceCircle(Method):
 
         footing = footing_of(cloud, device=self.device)
         in_slice = footing.is_vegetation & (np.abs(footing.heights_m - _BREAST_HEIGHT_M) <= self.slice_m / 2)
-        x, y, radius_m, arc, residual_m = self._rings(distinct_points(cloud.xyz[in_slice]) * [1, 1, 0]).T
+        rings = self._rings(distinct_points(cloud.xyz[in_slice]))
+        x, y, radius_m, arc, residual_m, uncertainty_m, scatter_m = rings.T
         feet = np.column_stack([x, y, np.zeros(len(x))])
         z, numbers = footing.z_at(feet), np.arange(1, len(x) + 1)
 
@@ -56,14 +58,17 @@ class SliceCircle(Method):
             if not footing.is_section:
                 np.fmax.at(top_z, cell, vegetation[:, 2])
 
-        quality = [
-            quality_of(2 * r, arc_covered=a, residual_m=e, slices_kept=1)
-            for r, a, e in zip(radius_m, arc, residual_m, strict=True)
+        noise_m = scan_noise_m(scatter_m)
+        evidence = [
+            Evidence(a, e, 1, u, noise_m) for a, e, u in zip(arc, residual_m, uncertainty_m, strict=True)
         ]
+        quality = [each.quality(2 * r) for each, r in zip(evidence, radius_m, strict=True)]
         stems = pd.DataFrame({"tree_id": numbers, "x": x, "y": y, "z": z})
         table = stems.assign(dbh_m=2 * radius_m, height_m=top_z - z, quality=quality)
         return Trees(
-            table.assign(arc_covered=arc, residual_m=residual_m, slices_kept=1),
+            table.join(
+                pd.DataFrame(evidence, columns=Evidence._fields, dtype=float).astype({"slices_kept": int})
+            ),
             tree_id=tree_id,
             terrain=footing.terrain,
             stem_curves=stems.assign(
@@ -72,9 +77,10 @@ class SliceCircle(Method):
             notes={"ground": footing.source},
         )
 
-    def _rings(self, flat: Floats) -> Floats:
-        """(k, 5): x, y, radius, arc covered and residual."""
-        flat = flat[np.lexsort(flat.T)]
+    def _rings(self, xyz: Floats) -> Floats:
+        """(k, 7): x, y, radius, arc covered, residual, the diameter's uncertainty and the bark's scatter."""
+        xyz = xyz[np.lexsort(xyz.T[:2])]
+        flat = xyz * [1, 1, 0]
         rings: list[tuple[float, ...]] = []
         for cluster in sorted(members_of(cluster_by_distance(flat, self.link_m)), key=len, reverse=True):
             if len(cluster) < self.min_points:
@@ -85,5 +91,10 @@ class SliceCircle(Method):
             is_ring = arc >= _LEAST_ARC and residual_m <= _NOISE_M + _MOST_RESIDUAL_PER_RADIUS * radius_m
             is_new = all(np.hypot(x - other[0], y - other[1]) > other[2] for other in rings)
             if is_ring and is_new and _RADII_M[0] <= radius_m <= _RADII_M[1]:
-                rings.append((*circle, arc, residual_m))
-        return np.array(sorted(rings)).reshape(-1, 5)
+                bark = xyz[cluster] - (x, y, 0)
+                # A branch or a second stem in the cluster moves the circle about as far as it raises the residual.
+                scatter_m = scan_noise_m([bark_scatter_m(bark)])
+                misfit_m = np.sqrt(max(0, residual_m**2 - scatter_m**2))
+                uncertainty_m = dbh_uncertainty_m(bark, radius_m, doubt_m=2 * misfit_m)
+                rings.append((*circle, arc, residual_m, uncertainty_m, scatter_m))
+        return np.array(sorted(rings)).reshape(-1, 7)

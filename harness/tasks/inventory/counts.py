@@ -47,6 +47,8 @@ def inventory_counts(
         if name == "dbh":
             vouched_m = np.where(is_good(prediction)[matches.detection], found_m, np.nan)
             counts |= _error_counts("good_dbh", vouched_m, true_m)
+            reach_m = measures_m(prediction, "dbh_uncertainty")[matches.detection]
+            counts |= _interval_counts(found_m - true_m, reach_m)
     if not is_unplaced(reference):
         area = _footprint(cloud_xy) if reference.surveyed_area is None else reference.surveyed_area
         if has_feet(reference):
@@ -68,6 +70,9 @@ def inventory_metrics(counts: Mapping[str, float]) -> dict[str, float]:
         **_error_metrics("dbh", n),
         "good_dbh_share": _error_metrics("good_dbh", n)["good_dbh_share"],
         "good_dbh_rmse_m": _error_metrics("good_dbh", n)["good_dbh_rmse_m"],
+        "dbh_interval_share": ratio(n["dbh_intervals"], n["dbh_pairs"]),
+        "dbh_interval_coverage": ratio(n["dbh_intervals_covering"], n["dbh_intervals"]),
+        "dbh_uncertainty_m": ratio(n["dbh_uncertainty_sum_m"], n["dbh_intervals"]),
         **_error_metrics("height", n),
         "position_rmse_m": position_rmse_m,
         "position_bias_x_m": ratio(n["position_error_x_m"], n["position_pairs"]),
@@ -95,6 +100,15 @@ def _error_counts(name: str, found_m: Floats, true_m: Floats) -> dict[str, float
         f"{name}_relative_error": (np.abs(errors_m) / true_m[both]).sum(),
         f"{name}_reference_m": true_m[both].sum(),
         f"{name}_squared_reference_m2": np.square(true_m[both]).sum(),
+    }
+
+
+def _interval_counts(errors_m: Floats, reach_m: Floats) -> dict[str, float]:
+    given = np.isfinite(errors_m) & np.isfinite(reach_m)
+    return {
+        "dbh_intervals": int(given.sum()),
+        "dbh_intervals_covering": int((np.abs(errors_m[given]) <= reach_m[given]).sum()),
+        "dbh_uncertainty_sum_m": reach_m[given].sum(),
     }
 
 

@@ -24,3 +24,8 @@ def points_in_median_cell(xy: Floats, cell_m: float) -> int:
     """In the cell of the median point, so that the thin fringe of a scan does not count."""
     counts = np.sort(np.bincount(occupied_cells(xy, cell_m)[1]))
     return int(counts[np.searchsorted(np.cumsum(counts), len(xy) / 2)])
+
+
+def points_in_fullest_cell(xy: Floats, cell_m: float) -> int:
+    """Needs a point."""
+    return int(np.bincount(occupied_cells(xy, cell_m)[1]).max())

@@ -1,25 +1,30 @@
 """The steps of stem tracking, and its result."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
-from pydantic import NonNegativeFloat, NonNegativeInt
+from pydantic import Field, NonNegativeFloat, NonNegativeInt
 
 from ....datasets import PointCloud, Terrain, Trees
 from ....datasets.arrays import Floats, Ints
 from ....datasets.types.trees import STEM_CURVE_COLUMNS
 from ...method import Method
 from ..footing import Footing, footing_of
+from ..quality import Evidence
 from .background import in_background
+from .columns import untracked_columns
+from .copies import without_copies
 from .crowns import assign_points, canopy_of
+from .measures.breast import measure_stems
+from .measures.sections import measure_sections
 from .search import BallSearch
-from .sections import measure_sections
 from .seeds import Upright, bark_noise_m, find_seeds, upright_surfaces
-from .stems import Stem, measure_stems, root_tracks
+from .stems import Stem, root_tracks, rooted
 from .tracking import follow_stems
-from .vegetation import Vegetation
+from .vegetation import Rules, Vegetation
 
-_COLUMNS = ("x", "y", "z", "dbh_m", "height_m", "quality", "arc_covered", "residual_m", "slices_kept")
+_COLUMNS = ("x", "y", "z", "dbh_m", "height_m", "quality", *Evidence._fields)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,10 +35,20 @@ class StemTracking(Method):
 
     Attributes:
         min_dbh_m: Thinner stems are left out of the table, and their points belong to no tree.
+        max_gap_m: The longest hidden stretch across which a stem is followed.
+        min_seen_m: A stem must show bark over this length. More drops shrubs, and hidden stems with them.
+        max_start_m: A stem's lowest visible bark must be under this height. More finds stems behind undergrowth,
+            and takes more limbs for trees.
+        max_clutter: Points inside or just outside a short stem, per point of its bark. More finds stems among
+            twigs, and takes more foliage for stems.
         seed: Fixes the random circle fits to stem sections and twin stems.
     """
 
     min_dbh_m: NonNegativeFloat = 0.04
+    max_gap_m: Annotated[float, Field(ge=0.25, le=10)] = 2.0
+    min_seen_m: Annotated[float, Field(ge=0.5, le=10)] = 1.25
+    max_start_m: Annotated[float, Field(ge=1, le=10)] = 3.0
+    max_clutter: Annotated[float, Field(gt=0, le=0.6)] = 0.4
     seed: NonNegativeInt = 0
     device: str = "auto"
 
@@ -59,8 +74,11 @@ class StemTracking(Method):
     def _find_stems(self, xyz: Floats, upright: Upright, footing: Footing) -> list[Stem]:
         seeds = find_seeds(upright, self.seed)
         search = BallSearch(xyz)
-        scan = Vegetation(search, footing, bark_noise_m(seeds, xyz, search), upright.spacing_m)
-        stems = root_tracks(scan, follow_stems(scan, seeds))
+        rules = Rules(self.max_gap_m, self.min_seen_m, self.max_start_m, self.max_clutter)
+        scan = Vegetation(search, footing, bark_noise_m(seeds, xyz, search), upright.spacing_m, rules)
+        stems = without_copies(root_tracks(scan, follow_stems(scan, seeds)))
+        columns = untracked_columns(scan, upright, [stem.track for stem in stems])
+        stems += [rooted(scan, column) for column in columns]
         measure_stems(scan, stems, upright.xyz, self.seed)
         return stems
 
@@ -76,8 +94,8 @@ class StemTracking(Method):
                 continue
             numbers[index + 1] = number = len(rows) + 1
             measures = (stem.dbh_m, tops_z[index] - foot_z, stem.quality)
-            rows.append((number, *stem.foot, *measures, ring.arc, ring.residual_m, stem.slices_kept))
-            if np.isfinite(stem.dbh_m) or len(stem.track.rings) > 1:
+            rows.append((number, *stem.foot, *measures, *stem.evidence))
+            if stem.track.is_fitted and (np.isfinite(stem.dbh_m) or len(stem.track.rings) > 1):
                 curves += [
                     (number, *r.centre, r.centre[2] - foot_z, 2 * r.radius_m) for r in stem.track.rings
                 ]

@@ -6,13 +6,24 @@ from typing import NamedTuple
 import numpy as np
 
 from ....datasets.arrays import Floats
+from ..quality import MAX_RADIUS_M
+from ..uncertainty import SD_PER_MEDIAN
 from .cylinder_kernel import fit_cylinder
 
 UP = np.array([0.0, 0.0, 1.0])
 MIN_POINTS = 8
-MAX_RADIUS_M = 1.5
-_MIN_BAND_M = 0.01
-_OVALITY = 0.1
+# Points this many bands outside a ring count as its clutter.
+CLUTTER_BANDS = 3
+# For a first circle, before the noise is known.
+RANSAC_BAND_M = 0.02
+# The band holds furrows, all but a few of the noisy points, and an outline that is oval by this share.
+_MIN_BAND_M, BAND_NOISES, _OVALITY = 0.01, 3, 0.1
+# Per point of bark. Stems are opaque, but branches and leaves do stand beside them.
+_MOST_INSIDE, _MOST_CLUTTER = 0.25, 0.6
+# Stiffness counts in points: next to none on the centre, and enough on the taper to hold it on a short ring.
+_FREE, _TAPER_STIFFNESS = 1e-3, 2.0
+# A band that follows the scatter is kept this much wider, or it would shrink with each round.
+_NOISE_ROUNDS, _NOISE_HEADROOM = 4, 1.4
 
 
 class Ring(NamedTuple):
@@ -30,12 +41,16 @@ class Ring(NamedTuple):
     @property
     def is_bark(self) -> bool:
         """Foliage also has points on any circle, but as many beside it."""
-        return self.points >= MIN_POINTS and self.inside < 0.25 and self.inside + self.outside < 0.6
+        return (
+            self.points >= MIN_POINTS
+            and self.inside < _MOST_INSIDE
+            and self.inside + self.outside < _MOST_CLUTTER
+        )
 
 
 def band_for(radius_m: float, noise_m: float) -> float:
     """How far from its circle a point of bark may lie."""
-    return max(_MIN_BAND_M, math.hypot(3 * noise_m, _OVALITY * radius_m))
+    return max(_MIN_BAND_M, math.hypot(BAND_NOISES * noise_m, _OVALITY * radius_m))
 
 
 def frame_of(axis: Floats) -> Floats:
@@ -61,11 +76,11 @@ def fit_ring(
     band_m: float,
     *,
     start: tuple[float, float, float] | None = None,
-    radius_stiffness: float = 1e-3,
+    radius_stiffness: float = _FREE,
     axis_stiffness: float = 0.02,
 ) -> Ring:
     """Refines a guess, or the circle ``start``, on points in the guess's frame. Stiffness counts in points."""
-    stiffness = np.array([1e-3, 1e-3, radius_stiffness, axis_stiffness, axis_stiffness, 2.0])
+    stiffness = np.array([_FREE, _FREE, radius_stiffness, axis_stiffness, axis_stiffness, _TAPER_STIFFNESS])
     fit = np.array([*(start or (0.0, 0.0, guess.radius_m)), 0.0, 0.0, 0.0])
     count, inside, outside, squares, arc = fit_cylinder(np.ascontiguousarray(uvw.T), fit, stiffness, band_m)
     u, v, radius_m, du, dv, _ = fit.tolist()
@@ -81,16 +96,16 @@ def fit_ring(
 
 def fit_ring_and_noise(xyz: Floats, guess: Ring, band_m: float) -> tuple[Ring, float]:
     """Lets the band follow the points' own scatter, and returns that as a standard deviation."""
-    ring, noise_m, uvw = guess, band_m / 3, across(xyz, guess)
-    for _ in range(4):
+    ring, noise_m, uvw = guess, band_m / BAND_NOISES, across(xyz, guess)
+    for _ in range(_NOISE_ROUNDS):
         ring = fit_ring(uvw, ring, band_m)
         uvw = across(xyz, ring)
         errors_m = np.abs(offsets_m(uvw, ring))
         errors_m = errors_m[errors_m < band_m]
         if not len(errors_m):
             break
-        noise_m = 1.48 * median(errors_m)
-        band_m = band_for(ring.radius_m, 1.4 * noise_m)
+        noise_m = SD_PER_MEDIAN * median(errors_m)
+        band_m = band_for(ring.radius_m, _NOISE_HEADROOM * noise_m)
     return ring, noise_m
 
 

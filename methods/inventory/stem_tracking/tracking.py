@@ -8,23 +8,55 @@ from functools import cached_property
 import numpy as np
 
 from ....datasets.arrays import Floats
-from ...geometry.circles import ransac_circle
-from .rings import UP, Ring, band_for, fit_ring, fit_ring_and_noise, median
+from ...geometry.circles import Circle, ransac_circle
+from .rings import (
+    BAND_NOISES,
+    CLUTTER_BANDS,
+    MIN_POINTS,
+    UP,
+    Ring,
+    band_for,
+    fit_ring,
+    fit_ring_and_noise,
+    median,
+)
 from .vegetation import Vegetation, search_tree
 
 STEP_M = 0.25
-_MAX_GAP_M = 2.0
-_MIN_RINGS = 5
-_MIN_AXIS_Z = 0.6
-_LOWEST_RING_M = 0.25
+# A track ends where it leans by over 53 degrees, or comes down into the butt swell.
+_MIN_AXIS_Z, _LOWEST_RING_M = 0.6, 0.25
+_LEAST_FIRST_ARC = 0.2
+# A ring is so many point spacings long each way, within these limits. After a gap it is up to this much longer.
+_HALF_LENGTH_SPACINGS, _HALF_LENGTHS_M, _LONGER_AFTER_GAP_M = 4, (0.16, 0.4), 0.1
+# The last few rings give the heading and the radius. Against the chord between them, a ring's axis weighs this much.
+_HEADING_RINGS, _RADIUS_RINGS, _AXIS_WEIGHT_M = 4, 5, 0.1
+# Beyond its ends a track keeps the heading of this many rings: fewer at the foot, where stems curve.
+_FOOT_RINGS, _TOP_RINGS = 6, 8
+# The next centre strays by this, a share of the radius, and a share of the gap. The axis turns by under 22 degrees.
+_DRIFT_M, _DRIFT_PER_RADIUS, _DRIFT_PER_GAP, _LEAST_TURN_COSINE = 0.02, 0.3, 0.08, 0.93
+# The next radius over the last: a stem thins upwards, abruptly at a fork, and swells downwards.
+_RADIUS_RATIOS, _RADIUS_SLACK_M = {1: (0.6, 1.15), -1: (0.8, 1.4)}, 0.005
+# Counted in points, these hold a sparse ring to the radius and axis of the last.
+_RADIUS_STIFFNESS, _AXIS_STIFFNESS = 1.0, 0.05
+# With more clutter than this a random search may find a better ring.
+_CLEAN_CLUTTER, _TRIALS = 0.15, 80
+# A ring is another track's if its centre is inside that track, or that track's axis is well inside it.
+_CLAIM_PER_RADIUS, _LEAST_CLAIM_M = 0.8, 0.03
+# Two tracks are one if their radii are in this ratio and their axes meet within a radius, this, and a share of the gap.
+_JOIN_RATIOS, _JOIN_M, _JOIN_PER_GAP = (0.6, 1.3), 0.05, 0.05
+# Rough bark or a doubled surface can scatter more than the plot's: up to this, and this share of the radius.
+_MOST_OWN_NOISE_M, _MOST_OWN_NOISE_PER_RADIUS, _OWN_NOISE_SLACK = 0.03, 0.1, 1.3
+# A wide band would let any arc of foliage pass, so only a well-seen, hollow stem earns one.
+_TRIED_ARC, _EARNING_ARC, _EARNING_CLUTTER, _OWN_MARGIN_NOISES = 0.35, 0.6, 0.1, 5
 
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """Rings from the bottom up, and the scatter of this stem's bark."""
+    """Rings from the bottom up, and the scatter of this stem's bark. Rings that are not fitted are rough outlines."""
 
     rings: list[Ring]
     noise_m: float
+    is_fitted: bool = True
 
     @cached_property
     def centres(self) -> Floats:
@@ -36,7 +68,7 @@ class Track:
 
     @cached_property
     def _end_slopes(self) -> tuple[Floats, Floats]:
-        down, up = heading(self.rings[:6]), heading(self.rings[-8:])
+        down, up = heading(self.rings[:_FOOT_RINGS]), heading(self.rings[-_TOP_RINGS:])
         return down / down[2], up / up[2]
 
     def centres_at(self, z: Floats) -> Floats:
@@ -66,7 +98,8 @@ class _Claims:
 
     def hold(self, ring: Ring) -> bool:
         x, y, z = ring.centre.tolist()
-        cell, least_m = (math.floor(x), math.floor(y), math.floor(z)), max(0.8 * ring.radius_m, 0.03)
+        cell = (math.floor(x), math.floor(y), math.floor(z))
+        least_m = max(_CLAIM_PER_RADIUS * ring.radius_m, _LEAST_CLAIM_M)
         for x0, y0, z0, axis_x, axis_y, axis_z, radius_m in self.cells.get(cell, ()):
             dx, dy, dz = x - x0, y - y0, z - z0
             along_m = dx * axis_x + dy * axis_y + dz * axis_z
@@ -85,18 +118,23 @@ def follow_stems(plot: Vegetation, seeds: list[Ring]) -> list[Track]:
             continue
         scan = replace(plot, noise_m=_own_noise_m(plot, seed))
         band_m = band_for(seed.radius_m, scan.noise_m)
-        first = fit_ring(scan.around(seed, _half_length_m(scan), 4 * band_m), seed, band_m)
-        if not first.is_bark or first.arc < 0.2 or first.axis[2] < _MIN_AXIS_Z or claims.hold(first):
+        first = fit_ring(scan.around(seed, _half_length_m(scan), (CLUTTER_BANDS + 1) * band_m), seed, band_m)
+        if (
+            not first.is_bark
+            or first.arc < _LEAST_FIRST_ARC
+            or first.axis[2] < _MIN_AXIS_Z
+            or claims.hold(first)
+        ):
             continue
         above = _follow(scan, [first], 1, claims)
         rings = _follow(scan, above[::-1], -1, claims)[::-1]
-        if len(rings) >= _MIN_RINGS:
+        if len(rings) >= plot.rules.min_seen_m / STEP_M:
             tracks.append(Track(sorted(rings, key=lambda ring: ring.centre[2]), scan.noise_m))
             claims.add(tracks[-1])
-    return _joined(tracks)
+    return _joined(tracks, plot.rules.max_gap_m)
 
 
-def _joined(tracks: list[Track]) -> list[Track]:
+def _joined(tracks: list[Track], max_gap_m: float) -> list[Track]:
     """Makes one track of two that line up end to end."""
     if not tracks:
         return []
@@ -108,7 +146,7 @@ def _joined(tracks: list[Track]) -> list[Track]:
         free.remove(index)
         track = tracks[index]
         while True:
-            near = bottoms.query_ball_point(track.centres[-1], _MAX_GAP_M, return_sorted=True)
+            near = bottoms.query_ball_point(track.centres[-1], max_gap_m, return_sorted=True)
             upper = next((other for other in near if other in free and _lines_up(track, tracks[other])), None)
             if upper is None:
                 break
@@ -121,9 +159,10 @@ def _joined(tracks: list[Track]) -> list[Track]:
 def _lines_up(lower: Track, upper: Track) -> bool:
     gap_m = upper.centres[0, 2] - lower.centres[-1, 2]
     z = np.array([lower.centres[-1, 2] + gap_m / 2])
-    below_m, above_m = median(lower.radii_m[-5:]), median(upper.radii_m[:5])
+    below_m, above_m = median(lower.radii_m[-_RADIUS_RINGS:]), median(upper.radii_m[:_RADIUS_RINGS])
     apart_m = np.linalg.norm(lower.centres_at(z) - upper.centres_at(z))
-    return bool(gap_m > 0 and 0.6 < above_m / below_m < 1.3 and apart_m < 0.05 + below_m + 0.05 * gap_m)
+    is_alike = _JOIN_RATIOS[0] < above_m / below_m < _JOIN_RATIOS[1]
+    return bool(gap_m > 0 and is_alike and apart_m < _JOIN_M + below_m + _JOIN_PER_GAP * gap_m)
 
 
 def heading(rings: list[Ring]) -> Floats:
@@ -131,33 +170,32 @@ def heading(rings: list[Ring]) -> Floats:
     chord = (rings[-1].centre - rings[0].centre).tolist()
     sign = (chord[2] > 0) - (chord[2] < 0)
     axes = zip(*[ring.axis.tolist() for ring in rings], strict=True)
-    direction = [sign * along + 0.1 * sum(parts) for along, parts in zip(chord, axes, strict=True)]
+    direction = [sign * along + _AXIS_WEIGHT_M * sum(parts) for along, parts in zip(chord, axes, strict=True)]
     unit: Floats = np.array(direction) / math.hypot(*direction)
     return unit
 
 
 def _own_noise_m(scan: Vegetation, seed: Ring) -> float:
-    """Rough bark or a doubled surface can scatter more than the plot's, by up to a tenth of the radius."""
-    most_m = min(0.03, 0.1 * seed.radius_m)
-    if most_m <= scan.noise_m or seed.arc < 0.35:
+    most_m = min(_MOST_OWN_NOISE_M, _MOST_OWN_NOISE_PER_RADIUS * seed.radius_m)
+    if most_m <= scan.noise_m or seed.arc < _TRIED_ARC:
         return scan.noise_m
-    uvw = scan.around(seed, _half_length_m(scan), 5 * most_m)
-    ring, noise_m = fit_ring_and_noise(uvw, Ring(np.zeros(3), UP, seed.radius_m), 3 * most_m)
-    # A wide band would let any arc of foliage pass, so only a well-seen, hollow stem earns one.
-    earned = ring.arc > 0.6 and ring.inside + ring.outside < 0.1 and noise_m < 1.3 * most_m
+    uvw = scan.around(seed, _half_length_m(scan), _OWN_MARGIN_NOISES * most_m)
+    ring, noise_m = fit_ring_and_noise(uvw, Ring(np.zeros(3), UP, seed.radius_m), BAND_NOISES * most_m)
+    is_hollow = ring.arc > _EARNING_ARC and ring.inside + ring.outside < _EARNING_CLUTTER
+    earned = is_hollow and noise_m < _OWN_NOISE_SLACK * most_m
     return float(np.clip(noise_m, scan.noise_m, most_m)) if earned else scan.noise_m
 
 
 def _half_length_m(scan: Vegetation) -> float:
-    return min(max(4 * scan.spacing_m, 0.16), 0.4)
+    return min(max(_HALF_LENGTH_SPACINGS * scan.spacing_m, _HALF_LENGTHS_M[0]), _HALF_LENGTHS_M[1])
 
 
 def _follow(scan: Vegetation, rings: list[Ring], sense: int, claims: _Claims) -> list[Ring]:
     rings, gap_m = list(rings), STEP_M
     # A short track has not earned a long jump.
-    while gap_m <= min(_MAX_GAP_M, STEP_M * (2 + len(rings))):
-        axis = heading(rings[-4:])
-        radii_m = sorted(ring.radius_m for ring in rings[-5:])
+    while gap_m <= min(scan.rules.max_gap_m, STEP_M * (2 + len(rings))):
+        axis = heading(rings[-_HEADING_RINGS:])
+        radii_m = sorted(ring.radius_m for ring in rings[-_RADIUS_RINGS:])
         guess = Ring(rings[-1].centre + sense * gap_m * axis, axis, radii_m[len(radii_m) // 2])
         if axis[2] < _MIN_AXIS_Z or (sense < 0 and scan.height_m(guess.centre) < _LOWEST_RING_M):
             break
@@ -173,25 +211,38 @@ def _follow(scan: Vegetation, rings: list[Ring], sense: int, claims: _Claims) ->
 
 def _next_ring(scan: Vegetation, guess: Ring, gap_m: float, sense: int) -> Ring | None:
     radius_m, band_m = guess.radius_m, band_for(guess.radius_m, scan.noise_m)
-    drift_m = 0.02 + 0.3 * radius_m + 0.08 * gap_m
-    uvw = scan.around(guess, _half_length_m(scan) + 0.1 * min(gap_m - STEP_M, 1), drift_m + 3 * band_m)
-    if len(uvw) < 8:
+    drift_m = _DRIFT_M + _DRIFT_PER_RADIUS * radius_m + _DRIFT_PER_GAP * gap_m
+    half_length_m = _half_length_m(scan) + _LONGER_AFTER_GAP_M * min(gap_m - STEP_M, 1)
+    uvw = scan.around(guess, half_length_m, drift_m + CLUTTER_BANDS * band_m)
+    if len(uvw) < MIN_POINTS:
         return None
-    least_m = (0.6 if sense > 0 else 0.8) * radius_m - 0.005
-    most_m = (1.15 if sense > 0 else 1.4) * radius_m + 0.005
+    least_m = _RADIUS_RATIOS[sense][0] * radius_m - _RADIUS_SLACK_M
+    most_m = _RADIUS_RATIOS[sense][1] * radius_m + _RADIUS_SLACK_M
+
+    def fitted(start: Circle | None) -> Ring:
+        return fit_ring(
+            uvw,
+            guess,
+            band_m,
+            start=start,
+            radius_stiffness=_RADIUS_STIFFNESS,
+            axis_stiffness=_AXIS_STIFFNESS,
+        )
 
     def continues(ring: Ring) -> bool:
         if not (ring.is_bark and least_m < ring.radius_m < most_m):
             return False
-        return bool(math.dist(ring.centre, guess.centre) < drift_m and ring.axis @ guess.axis > 0.93)
+        return bool(
+            math.dist(ring.centre, guess.centre) < drift_m and ring.axis @ guess.axis > _LEAST_TURN_COSINE
+        )
 
-    ring = fit_ring(uvw, guess, band_m, radius_stiffness=1.0, axis_stiffness=0.05)
-    if continues(ring) and ring.inside + ring.outside < 0.15:
+    ring = fitted(None)
+    if continues(ring) and ring.inside + ring.outside < _CLEAN_CLUTTER:
         return ring
     circle = ransac_circle(
-        uvw, band_m, min_radius_m=least_m, max_radius_m=most_m, trials=80, inside_penalty=1
+        uvw, band_m, min_radius_m=least_m, max_radius_m=most_m, trials=_TRIALS, inside_penalty=1
     )
     rings = [ring]
     if math.isfinite(circle[2]):
-        rings.append(fit_ring(uvw, guess, band_m, start=circle, radius_stiffness=1.0, axis_stiffness=0.05))
+        rings.append(fitted(circle))
     return max(filter(continues, rings), key=lambda ring: ring.points, default=None)

@@ -1,6 +1,7 @@
 """The cloud as the tracker sees it."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from scipy.spatial import KDTree
 
@@ -12,6 +13,15 @@ from .search import BallSearch
 _MAX_POINTS = 3000
 
 
+class Rules(NamedTuple):
+    """What it takes to be a stem. `StemTracking` describes each."""
+
+    max_gap_m: float
+    min_seen_m: float
+    max_start_m: float
+    max_clutter: float
+
+
 @dataclass(frozen=True)
 class Vegetation:
     """Points off the ground, with the scatter and spacing of those on bark."""
@@ -20,6 +30,7 @@ class Vegetation:
     footing: Footing
     noise_m: float
     spacing_m: float
+    rules: Rules
 
     def height_m(self, xyz: Floats) -> float:
         """Of one position above the ground."""

@@ -43,6 +43,9 @@ def test_a_worked_example():
         "dbh_r2": 1 - 0.0021 / 0.02,
         "good_dbh_share": 2 / 3,
         "good_dbh_rmse_m": 0.00025**0.5,
+        "dbh_interval_share": 2 / 3,
+        "dbh_interval_coverage": 1 / 2,
+        "dbh_uncertainty_m": 0.025,
         "height_share": 2 / 3,
         "height_rmse_m": 2.5**0.5,
         "height_bias_m": 0.5,
@@ -63,6 +66,7 @@ def test_a_worked_example():
         "reference_basal_area_m2_per_ha": 25 * math.pi * 0.54,
     }
     found = trees(FOUND, ["good", "good", "poor_fit", "good", "no_dbh"])
+    found.table["dbh_uncertainty_m"] = [0.02, NAN, 0.03, 0.5, NAN]
     assert score(found, trees(TRUE)) == pytest.approx(expected, nan_ok=True)
 
 
@@ -72,7 +76,7 @@ def test_counts_of_two_plots_pool_to_the_scores_of_one():
     parts, whole = Inventory().metrics(pooled), score(trees(FOUND), trees(TRUE))
     for name in whole:
         if name.startswith(("dbh", "height", "f1", "position_rmse")):
-            assert parts[name] == pytest.approx(whole[name])
+            assert parts[name] == pytest.approx(whole[name], nan_ok=True)
 
 
 def test_a_withheld_diameter_and_a_failure_show():

@@ -3,7 +3,7 @@ import pytest
 
 from treebench.datasets import PointCloud, ReadOptions, UnsuitableCloudError, read_cloud
 from treebench.methods.inventory import StemTracking
-from treebench.methods.inventory.quality import quality_of
+from treebench.methods.inventory.quality import Evidence
 
 
 def tube(foot, diameter_m, length_m, *, lean_deg=0.0, share=1.0, lobes=0.0, noise_m=0.003):
@@ -127,7 +127,7 @@ def test_an_airborne_cloud_is_refused():
     ],
 )
 def test_quality_names_the_worst_fault(dbh_m, arc, residual_m, slices, word):
-    assert quality_of(dbh_m, arc_covered=arc, residual_m=residual_m, slices_kept=slices) == word
+    assert Evidence(arc, residual_m, slices).quality(dbh_m) == word
 
 
 def test_real_twin_stems_and_buttresses_get_no_diameter(data_root):
