@@ -105,7 +105,7 @@ def test_the_scene_names_the_unit_of_its_origins_height(tmp_path):
 
 
 def test_a_tree_whose_skeleton_fails_keeps_its_stem(tmp_path):
-    with pytest.warns(TreebenchWarning, match="Tree 7 of plot.glb.*no luck"):
+    with pytest.warns(TreebenchWarning, match="Tree 7: .*no luck"):
         scene, _, node = scene_of(tmp_path, Failing())
     assert node["extras"]["stem_only"]
     assert scene.geometry["tree_7_wood"].bounds[1, 1] == pytest.approx(5, abs=0.01)
