@@ -32,6 +32,7 @@ class Luo2019Plots(SimulatedPlots):
     """
 
     count: PositiveInt = 1
+    thick_stems: Annotated[int, Field(ge=0, le=0)] = 0  # the paper's plot has none
     leaning: Annotated[float, Field(ge=0, le=1)] = 0.25
     forked: Annotated[float, Field(ge=0, le=1)] = 0.06
     angular_step_deg: Annotated[float, Field(ge=0.04, le=2)] = 0.08

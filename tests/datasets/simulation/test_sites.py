@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from treebench.datasets import ConfigError
 from treebench.datasets.simulation.sites.li2021 import Li2021Stands
 from treebench.datasets.simulation.sites.lu2022 import Lu2022Trees
 from treebench.datasets.simulation.sites.luo2019 import Luo2019Plots
@@ -33,3 +34,8 @@ def test_li2021_stands_have_the_papers_density_and_crowns():
     assert np.mean([len(each.cloud.xyz) for each in samples]) / 20**2 == pytest.approx(24, rel=0.1)
     areas_m2 = np.concatenate([each.reference.table["crown_area_m2"] for each in samples])
     assert np.median(areas_m2) == pytest.approx(9, abs=3)
+
+
+def test_luo2019_plots_refuse_thick_stems_that_they_would_not_grow():
+    with pytest.raises(ConfigError, match="thick_stems"):
+        Luo2019Plots(thick_stems=1)
