@@ -1,16 +1,20 @@
 """Times `treebench predict` on a plant of 500,000 points at 0.7 mm spacing. The aim is 10 s and 2 GB.
 
+For learned_stalks it also times the method alone, on that plant and on a clump of 50 stalks. The aim is 5 s.
+
 Usage: python benchmarks/stalk_leaf_speed.py [method ...]
 """
 
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
 from measuring import time_treebench
 
-from treebench.datasets import PointCloud, write_cloud
+from treebench.datasets import PointCloud, SimulatedCereals, write_cloud
+from treebench.methods.stalk_leaf import LearnedStalks
 
 POINTS = 500_000
 SPACING_M = 0.0007
@@ -23,6 +27,7 @@ SETTINGS = {
         ["method.route=upright", "method.radius_m=0.03"],
     ],
     "stalk_tracing": [[]],
+    "learned_stalks": [[]],
 }
 
 
@@ -43,6 +48,19 @@ def dense_plant() -> PointCloud:
     return PointCloud(xyz + np.random.default_rng(0).normal(0, 0.0001, xyz.shape))
 
 
+def time_the_method(plant: PointCloud) -> None:
+    clump = SimulatedCereals(forms=("wheat",), stalks=50, plants=1, ground_share=0, points=(POINTS, POINTS))[
+        0
+    ]
+    LearnedStalks().predict(plant)  # Loads the kernels.
+    for name, cloud in (("one stalk", plant), ("50 stalks", clump.cloud)):
+        started = time.perf_counter()
+        result = LearnedStalks().predict(cloud)
+        seconds = time.perf_counter() - started
+        print(f"The method alone, {name}, {len(cloud):,} points: {seconds:.1f} s, {len(result.table)} found")
+    print(f"Of the clump's points, {(result.labels == clump.reference.labels).mean():.1%} are right.")
+
+
 def main(methods: list[str]) -> int:
     cloud, too_costly = dense_plant(), False
     with tempfile.TemporaryDirectory() as name:
@@ -55,6 +73,8 @@ def main(methods: list[str]) -> int:
                 usage = time_treebench(*words, f"method={method}", *settings)
                 too_costly |= usage.wall_s > LIMIT_S or usage.peak_gb > LIMIT_GB
                 print(f"{' '.join([method, *settings])}, {len(cloud):,} points: {usage}", flush=True)
+    if "learned_stalks" in methods:
+        time_the_method(cloud)
     return int(too_costly)
 
 

@@ -1,4 +1,4 @@
-about: Stalk or leaf for each point of one grass plant
+about: Stalk or leaf for each point of a grass, a clump or a row
 _target_: treebench.harness.tasks.point_labels.task.StalkLeaf
-default_method: stalk_tracing
+default_method: learned_stalks
 baselines: [majority, vertical_axis, forest]

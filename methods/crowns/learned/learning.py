@@ -8,6 +8,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from ....datasets.arrays import Array, Floats
+from ...geometry.torch_backend.muon import Muon
 from ...geometry.torch_backend.running import one_thread, torch_device
 from .crops import Crops, LabelledPlot, pieces_with_trees, random_crops
 from .network import (
@@ -24,10 +25,6 @@ from .network import (
 
 _CROPS_PER_STEP = 6
 _ADAPTING_RATE, _ADAPTING_VARIETY = 0.006, 0.4
-_MOMENTUM = 0.9
-_WEIGHT_DECAY = 0.03
-# Of Adam, for biases and the last layer, over that of the orthogonalised steps.
-_ADAM_RATE_SHARE = 0.25
 # An offset is about right within this share of the crown's radius, plus the error of a point.
 _CLOSE_RADII, _CLOSE_M = 0.3, 0.15
 
@@ -70,38 +67,16 @@ def train_network(
 ) -> Iterator[float]:
     """Changes the network in place, and yields the loss of each step. Plots are drawn by their ``chances``.
 
-    Weight matrices take orthogonalised steps (Muon: Jordan et al. 2024), which need fewer examples than Adam's.
     The network's mode decides whether its normalisations learn too.
     """
     rng, device = np.random.default_rng(seed), next(network.parameters()).device
-    last = network.head[-1].weight
-    matrices = [each for each in network.parameters() if each.ndim > 1 and each is not last]
-    adam = torch.optim.Adam([each for each in network.parameters() if each.ndim == 1 or each is last])
-    momenta = [torch.zeros_like(each) for each in matrices]
-    for step in range(steps):
+    optimiser = Muon([*network.parameters()], last=network.head[-1].weight, rate=rate, steps=steps)
+    for _ in range(steps):
         drawn = rng.choice(len(plots), _CROPS_PER_STEP, p=chances / chances.sum())
         loss = _loss(network, random_crops([plots[each] for each in drawn], variety, rng), device)
-        network.zero_grad()
         loss.backward()  # type: ignore[no-untyped-call]
-        now = rate * min((step + 1) / min(30, steps / 5), 1, (steps - step) / (0.7 * steps))
-        adam.param_groups[0]["lr"] = now * _ADAM_RATE_SHARE
-        adam.step()
-        with torch.no_grad():
-            for matrix, momentum in zip(matrices, momenta, strict=True):
-                assert matrix.grad is not None
-                momentum.lerp_(matrix.grad, 1 - _MOMENTUM)
-                update = _orthogonalised(matrix.grad.lerp(momentum, _MOMENTUM).flatten(1))
-                matrix.mul_(1 - now * _WEIGHT_DECAY).sub_(update.view(matrix.shape), alpha=now)
+        optimiser.step()
         yield loss.item()
-
-
-def _orthogonalised(matrix: Tensor) -> Tensor:
-    """Brings all singular values near 1, by the quintic Newton-Schulz iteration."""
-    matrix = matrix / (matrix.norm() + 1e-7)
-    for _ in range(4):
-        square = matrix @ matrix.T
-        matrix = 3.4445 * matrix + (2.0315 * square @ square - 4.775 * square) @ matrix
-    return matrix
 
 
 def _loss(network: CrownNetwork, crops: Crops, device: torch.device) -> Tensor:

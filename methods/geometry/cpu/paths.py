@@ -29,6 +29,12 @@ def along_paths(parents: Ints, order: Ints, values: Floats, carried: float) -> F
     return sums
 
 
+def path_starts(parents: Ints, order: Ints) -> Ints:
+    """The root that each node's path comes from."""
+    own = np.where(parents < 0, np.arange(len(parents)), 0).astype(float)
+    return along_paths(parents, order, own, 1.0).astype(np.int64)
+
+
 @kernel
 def _add_upward(parents: Ints, order: Ints, sums: Floats) -> None:
     for at in range(len(order) - 1, -1, -1):

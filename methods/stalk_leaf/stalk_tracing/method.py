@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....datasets import PointCloud, PointLabels
-from ....datasets.arrays import Floats
+from ....datasets.arrays import Bools, Floats
 from ....datasets.errors import UnsuitableCloudError
 from ...geometry import voxel_thin
 from ...method import Method
 from .labels import label_stalk
 from .paths import paths_from_base
-from .sections import cross_sections
+from .sections import Sections, cross_sections
 from .soil import find_soil
-from .tube import fit_tube
+from .tube import Tube, fit_tube
 
 VOXELS_PER_PLANT = 500
 FEWEST_POINTS = 30
@@ -31,20 +31,24 @@ class StalkTracing(Method):
         xyz, voxel_m = _in_voxels(cloud.xyz)
         voxels, voxel_of_point = voxel_thin(xyz, 1.0)
         on_plant = ~find_soil(voxels)
-        points = voxels[on_plant].astype(np.float64)
-        _require(len(points) >= FEWEST_POINTS, f"The cloud has under {FEWEST_POINTS} distinct points")
-        paths = paths_from_base(points)
-        _require(len(paths.main) >= FEWEST_SECTIONS, "No stalk rises from the cloud's base")
-        sections = cross_sections(points, paths)
-        _require(len(sections.members) >= FEWEST_SECTIONS, "No stalk rises from the cloud's base")
-        tube = fit_tube(points, sections)
         stalk = np.zeros(len(voxels), dtype=bool)
-        stalk[on_plant] = label_stalk(points, paths.graph, tube)
+        stalk[on_plant], tube, sections = trace_stalk(voxels[on_plant].astype(np.float64))
         notes = {
             "stalk_length_m": float(sections.distance[tube.stalk_sections - 1] * voxel_m),
             "stalk_radius_m": tube.radius * voxel_m,
         }
         return PointLabels(stalk[voxel_of_point], notes=notes)
+
+
+def trace_stalk(points: Floats) -> tuple[Bools, Tube, Sections]:
+    """Which points are stalk, for a plant that is about VOXELS_PER_PLANT in size."""
+    _require(len(points) >= FEWEST_POINTS, f"The cloud has under {FEWEST_POINTS} distinct points")
+    paths = paths_from_base(points)
+    _require(len(paths.main) >= FEWEST_SECTIONS, "No stalk rises from the cloud's base")
+    sections = cross_sections(points, paths)
+    _require(len(sections.members) >= FEWEST_SECTIONS, "No stalk rises from the cloud's base")
+    tube = fit_tube(points, sections)
+    return label_stalk(points, paths.graph, tube), tube, sections
 
 
 def _require(condition: bool, fault: str) -> None:
