@@ -71,11 +71,11 @@ def branches_of(skeleton: Skeleton) -> Branches:
     lengths_m = edge_lengths_m(skeleton.xyz, parent)
     continues = _heirs(parent, lengths_m, eligible=order == order[parent])
     first = np.flatnonzero(~continues)
-    of_node = np.cumsum(~continues) - 1
-    along_m = lengths_m.copy()
-    for node in np.flatnonzero(continues).tolist():
-        of_node[node] = of_node[parent[node]]
-        along_m[node] += along_m[parent[node]]
+    owners, places_m = (np.cumsum(~continues) - 1).tolist(), lengths_m.tolist()  # lists loop faster
+    for node, above in zip(np.flatnonzero(continues).tolist(), parent[continues].tolist(), strict=True):
+        owners[node] = owners[above]
+        places_m[node] += places_m[above]
+    of_node, along_m = np.array(owners, np.int64), np.array(places_m, float)
     length_m = np.zeros(len(first))
     np.maximum.at(length_m, of_node, along_m)
 
@@ -126,6 +126,14 @@ def edge_lengths_m(xyz: Floats, parent: Ints) -> Floats:
     return np.where(parent < 0, 0.0, np.linalg.norm(xyz - xyz[parent], axis=1))
 
 
+def carried_lengths_m(parent: Ints, lengths_m: Floats) -> Floats:
+    """The length of each node's edge and of all that grows from it."""
+    carried_m = [*lengths_m.tolist(), 0.0]  # the last entry serves the roots' -1
+    for node, above in reversed(list(enumerate(parent.tolist()))):
+        carried_m[above] += carried_m[node]
+    return np.array(carried_m[:-1])
+
+
 def orders_by_length(xyz: Floats, parent: Ints) -> Ints:
     """At a fork, the child that carries the most length keeps the order. Parents must come first."""
     continues = _heirs(parent, edge_lengths_m(xyz, parent), eligible=parent >= 0)
@@ -141,9 +149,7 @@ def orders_from_steps(parent: Ints, starts_branch: Bools) -> Ints:
 
 def _heirs(parent: Ints, lengths_m: Floats, eligible: Bools) -> Bools:
     """Marks, among the eligible children of each node, the one that carries the most length."""
-    carried_m = lengths_m.copy()
-    for node in np.flatnonzero(parent >= 0)[::-1].tolist():
-        carried_m[parent[node]] += carried_m[node]
+    carried_m = carried_lengths_m(parent, lengths_m)
     children = np.flatnonzero(eligible & (parent >= 0))
     children = children[np.argsort(-carried_m[children].round(9), kind="stable")]
     is_heir = np.zeros(len(parent), dtype=bool)

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from pydantic import NonNegativeFloat, PositiveFloat
 
 from ....datasets import PointCloud, Skeleton
+from ....datasets.arrays import Floats
 from ..base import SkeletonMethod
 from .forks import branch_orders, place_forks, prune_spurs
 from .limbs import is_foliage, trace_limbs
+from .radii.taper import with_measured_radii
 from .slicing import BarkGraph, link_surface, slice_surface
+from .stem import down_to_foot
 from .tubes import Tubes, fit_tubes
 
 _PRUNING_ROUNDS = 3
@@ -34,7 +37,11 @@ class GeodesicSlices(SkeletonMethod):
     min_branch_length_m: NonNegativeFloat = 0.0
 
     def _skeleton_of(self, cloud: PointCloud) -> Skeleton:
-        surface = link_surface(cloud.xyz.astype(float), self.device)
+        points = cloud.xyz.astype(float)
+        return with_measured_radii(down_to_foot(self._centrelines(points), points), points, self.device)
+
+    def _centrelines(self, points: Floats) -> Skeleton:
+        surface = link_surface(points, self.device)
         slice_m = self.slice_spacings * surface.spacing_m
         tubes = fit_tubes(surface.xyz, slice_surface(surface, slice_m), slice_m)
         if surface.is_diffuse:

@@ -1,10 +1,12 @@
-"""The stem of a tree in leaf, whose slices are pulled aside by the foliage."""
+"""The stem where slices misplace it: at its foot, and in leaf, where foliage pulls them aside."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from ....datasets import Skeleton
 from ....datasets.arrays import Floats
 from .curves import lengths_along, local_fit, robust_weights, weighted_means
 from .slicing import BarkGraph
@@ -17,11 +19,32 @@ _REFINED_STIFFNESS = 16.0
 _BARK_DEPTH = 1.3
 _CENTRING_ROUNDS = 3
 _MOST_NODES = 400
+_FOOT_NODES = 8
+_FOOT_RADII = 2.0  # a flare is within this
+_FEWEST_ON_FOOT = 5
+_FOOT_STRAY_SHARE = 0.05
 
 
 class StemAxis(NamedTuple):
     xyz: Floats
     radius_m: Floats
+
+
+def down_to_foot(skeleton: Skeleton, points: Floats) -> Skeleton:
+    """The first slice's middle lies above the end of the bark, and would leave out the thickest wood."""
+    stem = np.flatnonzero(skeleton.order == 0)[: _FOOT_NODES + 1]
+    root, back = skeleton.xyz[0], skeleton.xyz[0] - skeleton.xyz[stem[-1]]
+    if not back[2] < 0:
+        return skeleton
+    back /= np.linalg.norm(back)
+    offsets = points[points[:, 2] < root[2]] - root
+    along_m = offsets @ back
+    is_bark = np.linalg.norm(np.cross(offsets, back), axis=1) <= _FOOT_RADII * skeleton.radius_m[stem].max()
+    if is_bark.sum() < _FEWEST_ON_FOOT:
+        return skeleton
+    # A leaning stem may be cut off level or square, and its axis ends at the nearer of the two.
+    ends_m = np.quantile([along_m[is_bark], offsets[is_bark, 2] / back[2]], 1 - _FOOT_STRAY_SHARE, axis=1)
+    return replace(skeleton, xyz=np.r_[[root + max(ends_m.min(), 0) * back], skeleton.xyz[1:]])
 
 
 def fit_stem(surface: BarkGraph, tubes: Tubes) -> StemAxis:

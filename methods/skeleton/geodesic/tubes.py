@@ -51,7 +51,7 @@ def fit_tubes(points: Floats, nodes: Nodes, slice_m: float, noise_m: float = 0.0
     )
     gaps_m = np.linalg.norm(np.diff(centroids, axis=0), axis=1) - spread_m[1:] - spread_m[:-1]
     place = np.append(0, np.cumsum(np.maximum(gaps_m / slice_m, 1)))
-    frames = _frames_across(smooth_along(centroids, np.ones(len(counts)), place, width + 1, starts)[1])
+    frames = frames_across(smooth_along(centroids, np.ones(len(counts)), place, width + 1, starts)[1])
     shifts, is_round = _circle_centres(np.einsum("nij,nj->ni", frames[node], offsets), node, counts)
     centres = centroids + np.einsum("ni,nij->nj", shifts, frames)
     # A slice that also holds the foot of a branch is wider than its neighbours, and off centre.
@@ -94,7 +94,7 @@ def _means(values: Floats, node: Ints, counts: Floats) -> Floats:
     return np.stack([np.bincount(node, column) / counts for column in values.T], axis=1)
 
 
-def _frames_across(directions: Floats) -> Floats:
+def frames_across(directions: Floats) -> Floats:
     """(m, 2, 3): two unit vectors square to each direction and to each other."""
     directions = np.where(directions.any(axis=1, keepdims=True), directions, [0, 0, 1])
     first = np.cross(directions, np.eye(3)[np.abs(directions).argmin(axis=1)])

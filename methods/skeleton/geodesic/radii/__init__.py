@@ -1,0 +1,1 @@
+"""Radii fit for volume: measured where the points show a ring of bark, and assumed elsewhere."""
