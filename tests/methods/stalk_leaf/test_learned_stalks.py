@@ -72,7 +72,9 @@ def test_each_stalk_of_a_clump_is_found_and_measured():
 
 def test_plants_in_one_cloud_are_each_as_they_are_alone_at_any_size():
     xyz = clump()[0]
-    result = LearnedStalks().predict(PointCloud(np.vstack([xyz, xyz + (1.5, 0, 0), xyz / 4 + (0, 2, 0)])))
+    result = LearnedStalks().predict(
+        PointCloud(np.vstack([xyz, np.add(xyz, (1.5, 0, 0)), np.add(xyz / 4, (0, 2, 0))]))
+    )
     assert (result.labels.reshape(3, -1) == of_clump().labels).mean(axis=1).min() > 0.995
     assert len(result.table) == 9
 
