@@ -3,3 +3,7 @@ tasks: [inventory]
 _target_: treebench.methods.inventory.StemTracking
 developed_on:
   simulated_plots: ["*_seed1_*"]
+  # Its stems and their flags were inspected here.
+  forest3d: all
+  # A correction of DBH for noise was dropped in the knowledge of the errors here.
+  treescope_stems: all

@@ -8,14 +8,14 @@ import numpy as np
 from ...datasets.arrays import Floats
 from ..geometry.circles import Circle, arc_covered, circle_residuals_m, geometric_circle, ransac_circle
 
-_FEWEST_POINTS, _MOST_POINTS = 40, 400
+_FEWEST_POINTS, _MOST_POINTS = 60, 400
 # Bands for a tripod and for a handheld scanner. Circles under two bands apart are one noisy circle.
 _BANDS_M, _LEAST_BANDS_APART = (0.012, 0.03), 2.0
 _REFITS, _TRIALS = 3, 100
 # Two copies are alike in size, each is well seen, and together they hold nearly all the points.
 _LEAST_RADIUS_RATIO, _LEAST_ARC, _LEAST_SHARE_EACH, _LEAST_SHARE_BOTH = 0.8, 0.3, 0.2, 0.85
-# Bark inside the other circle is what twin stems and oval ones cannot have.
-_LEAST_SHARE_BURIED = 0.1
+# Bark behind bark, in this share of the sectors that hold any, is what twin stems and uneven ones cannot have.
+_SECTORS, _LEAST_SHARE_LAYERED = 24, 0.25
 
 
 class Ghost(NamedTuple):
@@ -53,15 +53,28 @@ def _ghost(xy: Floats, band_m: float) -> Ghost | None:
     copies = [xy[on_bark & (nearer == k)] for k in (0, 1)]
     thin_m, thick_m = sorted(circle[2] for circle in circles)
     shift_m = math.dist(circles[0][:2], circles[1][:2])
+    x, y, radius_m = np.mean(circles, axis=0).tolist()
     if (
         on_bark.mean() < _LEAST_SHARE_BOTH
         or thin_m < _LEAST_RADIUS_RATIO * thick_m
         or shift_m < _LEAST_BANDS_APART * band_m
-        or np.mean(on_bark & (errors_m.min(axis=0) < -_LEAST_BANDS_APART * band_m)) < _LEAST_SHARE_BURIED
         or min(map(len, copies)) < _LEAST_SHARE_EACH * len(xy)
         or min(map(arc_covered, copies, circles)) < _LEAST_ARC
+        or _share_layered([copy - (x, y) for copy in copies], _LEAST_BANDS_APART * band_m)
+        < _LEAST_SHARE_LAYERED
     ):
         return None
-    x, y, radius_m = np.mean(circles, axis=0).tolist()
     bark = np.vstack([copy - circle[:2] for copy, circle in zip(copies, circles, strict=True)])
     return Ghost((x, y, radius_m), bark, thick_m - thin_m, shift_m)
+
+
+def _share_layered(copies: list[Floats], gap_m: float) -> float:
+    """Of the sectors about (0, 0) that hold bark, those in which both copies do, over ``gap_m`` apart."""
+    reaches_m = np.full((2, _SECTORS), np.nan)
+    for reach_m, (u, v) in zip(reaches_m, (copy.T for copy in copies), strict=True):
+        sector = np.floor(np.arctan2(v, u) / (2 * np.pi) * _SECTORS).astype(int) % _SECTORS
+        counts = np.bincount(sector, minlength=_SECTORS)
+        np.divide(np.bincount(sector, np.hypot(u, v), _SECTORS), counts, out=reach_m, where=counts > 0)
+    return float(
+        (np.abs(reaches_m[0] - reaches_m[1]) > gap_m).sum() / np.isfinite(reaches_m).any(axis=0).sum()
+    )

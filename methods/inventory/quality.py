@@ -86,7 +86,3 @@ def outline_fault(xy: Floats, circle: Circle, noise_m: float, *, seed: int = 0) 
     on_second = np.abs(circle_residuals_m(rest, second)) < band_m
     is_twin = on_second.mean() > _TWIN_SHARE and arc_covered(rest[on_second], second) > _TWIN_ARC
     return "twin_stem" if is_twin else "buttress"
-
-
-def quality_of(dbh_m: float, *, arc_covered: float, residual_m: float, slices_kept: int) -> str:
-    return Evidence(arc_covered, residual_m, slices_kept).quality(dbh_m)

@@ -7,7 +7,9 @@ import numpy as np
 
 from ....datasets.arrays import Floats, Ints
 from ...geometry.circles import arc_covered, circle_residuals_m, ransac_circle
-from ..quality import quality_of
+from ..ghosts import find_ghost
+from ..quality import Evidence, off_circle_m
+from ..uncertainty import bark_scatter_m, dbh_uncertainty_m, scan_noise_m
 from .cylinders import Cylinder
 
 _FEWEST_SLICES = 4
@@ -15,6 +17,8 @@ _LONE_NEIGHBOUR_LAYERS = 2
 _MOST_NEIGHBOUR_RATIO = 2.0
 _BARK_M, _MOST_STRAYS = 0.03, 0.2
 _BUTTRESS_DBH_M = 0.5
+# The slices this near breast height should give the same diameter, so their spread counts in its uncertainty.
+_WITNESS_LAYERS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,19 +58,32 @@ class CylinderStem:
     def xy(self) -> Floats:
         return self.cylinders[0].centre[:2]
 
-    def evidence(self) -> dict[str, float | str]:
-        """The table's columns for how far the DBH can be trusted."""
-        slices = [(cylinder.across(), (0.0, 0.0, cylinder.radius_m)) for cylinder in self.at_breast_height]
-        arc = residual_m = np.nan
+    @property
+    def scatter_m(self) -> float:
+        """Of the bark at breast height. NaN where none was fitted."""
+        scatters_m = [
+            bark_scatter_m(np.column_stack([each.across(), each.points @ each.axis]))
+            for each in self.at_breast_height
+        ]
+        return scan_noise_m(scatters_m) or np.nan
+
+    def evidence(self, noise_m: float = 0.0) -> dict[str, float | str]:
+        """The table's columns for how far the DBH can be trusted, in a scan with this noise."""
+        arc = residual_m = uncertainty_m = np.nan
         fault = None
-        for across, circle in slices:
+        errors_m = [2 * c.radius_m - self.dbh_m for c in self.cylinders if abs(c.layer) <= _WITNESS_LAYERS]
+        doubt_m = float(np.median(np.abs(errors_m))) if errors_m else 0.0
+        for cylinder in self.at_breast_height:
+            across, circle = cylinder.across(), (0.0, 0.0, cylinder.radius_m)
             gaps_m = np.abs(circle_residuals_m(across, circle))
-            arc = float(np.fmin(arc, arc_covered(across[gaps_m < _BARK_M], circle)))
+            band_m = max(_BARK_M, off_circle_m(cylinder.radius_m, noise_m))
+            bark = across[gaps_m < band_m]
+            arc = float(np.fmin(arc, arc_covered(bark, circle)))
             residual_m = float(np.fmax(residual_m, np.sqrt(np.mean(gaps_m**2))))
-            fault = fault or _shape_fault(across, circle[2])
-        kept = len(self.cylinders)
-        quality = fault or quality_of(self.dbh_m, arc_covered=arc, residual_m=residual_m, slices_kept=kept)
-        return {"quality": quality, "arc_covered": arc, "residual_m": residual_m, "slices_kept": kept}
+            uncertainty_m = float(np.fmax(uncertainty_m, dbh_uncertainty_m(bark, circle[2], doubt_m=doubt_m)))
+            fault = fault or _shape_fault(across, circle[2], band_m)
+        evidence = Evidence(arc, residual_m, len(self.cylinders), uncertainty_m, noise_m)
+        return {"quality": fault or evidence.quality(self.dbh_m), **evidence._asdict()}
 
 
 def distinct_stems(
@@ -93,13 +110,15 @@ def _coincide(a: CylinderStem, b: CylinderStem) -> bool:
     return bool(np.hypot(*(first.centre - second.centre)[:2]) < max(first.radius_m, second.radius_m, 0.05))
 
 
-def _shape_fault(across: Floats, radius_m: float) -> str | None:
+def _shape_fault(across: Floats, radius_m: float, band_m: float) -> str | None:
     """Many points off the circle: a second ring beside it, the ridges of a wide stem, or clutter."""
-    strays = across[np.abs(circle_residuals_m(across, (0, 0, radius_m))) > max(_BARK_M, 0.1 * radius_m)]
+    strays = across[np.abs(circle_residuals_m(across, (0, 0, radius_m))) > max(band_m, 0.1 * radius_m)]
     if len(strays) <= _MOST_STRAYS * len(across):
         return None
     second = ransac_circle(strays, _BARK_M / 2, min_radius_m=0.3 * radius_m, max_radius_m=2 * radius_m)
     ring = strays[np.abs(circle_residuals_m(strays, second)) < _BARK_M / 2]
+    if find_ghost(across):
+        return "ghosted"
     if len(ring) > 0.6 * len(strays) and arc_covered(ring, second) > 0.4 and np.hypot(*second[:2]) > radius_m:
         return "twin_stem"
     return "buttress" if 2 * radius_m > _BUTTRESS_DBH_M else "poor_fit"

@@ -12,24 +12,15 @@ from ....datasets.types.trees import STEM_CURVE_COLUMNS
 from ...geometry import point_spacing_m, voxel_thin
 from ...method import Method
 from ..footing import Footing, footing_of
+from ..quality import Evidence
+from ..uncertainty import scan_noise_m
 from .cylinders import continuous, slice_cylinders
 from .heights import influences, tree_points
 from .measures import CylinderStem, distinct_stems
 from .stems import grouped_stems, main_directions, section_stems, stem_points
 
 _PAPER_SPACING_M = 0.02
-_COLUMNS = (
-    "tree_id",
-    "x",
-    "y",
-    "z",
-    "dbh_m",
-    "height_m",
-    "quality",
-    "arc_covered",
-    "residual_m",
-    "slices_kept",
-)
+_COLUMNS = ("tree_id", "x", "y", "z", "dbh_m", "height_m", "quality", *Evidence._fields)
 _Angle = Annotated[float, Field(gt=0, le=90)]
 
 
@@ -129,12 +120,13 @@ def _inventory(
     import pandas as pd
 
     rows, sections = [], []
+    noise_m = scan_noise_m(stem.scatter_m for stem in stems)
     for number, (stem, top_z) in enumerate(zip(stems, tops_z, strict=True), 1):
         (x, y), z = stem.xy, float(footing.z_at(stem.xy[None])[0])
         height_m = np.nan if footing.is_section else top_z - z
         rows.append(
             {"tree_id": number, "x": x, "y": y, "z": z, "dbh_m": stem.dbh_m, "height_m": height_m}
-            | stem.evidence()
+            | stem.evidence(noise_m)
         )
         sections += [(number, *c.centre, c.centre[2] - z, 2 * c.radius_m) for c in stem.cylinders]
     tree_id = np.zeros(len(footing.heights_m), np.int32)

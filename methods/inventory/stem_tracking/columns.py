@@ -3,8 +3,9 @@
 import numpy as np
 
 from ....datasets.arrays import Floats
-from .rings import UP, Ring
+from .rings import UP, Ring, median
 from .seeds import LAYER_M, Upright
+from .stems import Stem, rooted
 from .tracking import Track
 from .vegetation import Vegetation, search_tree
 
@@ -20,9 +21,32 @@ _STRAIGHT_M, _STRAIGHT_PER_RADIUS = 0.015, 0.08
 _SLEEVE_M, _MOST_IN_SLEEVE = 0.15, 0.2
 # A patch within this of touching a known stem is part of it.
 _CLEAR_M = 0.05
+# A flute is round enough to be tracked. It is under this share of its column's radius, and has no bark at its back.
+_FLUTE_PER_RADIUS, _MOST_FLUTE_ARC = 0.45, 0.8
+# It lies on the rim, at least this share of the radius out, and keeps its distance as the stems of a clump do not.
+_RIM_PER_RADIUS, _MOST_SPLAY_M = 0.6, 0.05
+# The corners of a square stem, and the far sides of a doubled one, lie within this many of the outline's radii.
+_CORNER_RADII = 1.5
 
 
-def untracked_columns(scan: Vegetation, upright: Upright, tracks: list[Track]) -> list[Track]:
+def with_columns(scan: Vegetation, upright: Upright, stems: list[Stem]) -> list[Stem]:
+    """The stems, and one more for each column. A column takes the place of its own flutes."""
+    for column in _untracked_columns(scan, upright, [stem.track for stem in stems]):
+        z, radius_m = column.centres[:, 2], median(column.radii_m)
+        apart_m = {stem: np.linalg.norm(stem.track.centres_at(z) - column.centres, axis=1) for stem in stems}
+        within = [stem for stem in stems if apart_m[stem].min() < _CORNER_RADII * radius_m]
+        if all(_is_flute(stem.track, apart_m[stem], radius_m) for stem in within):
+            stems = [*(stem for stem in stems if stem not in within), rooted(scan, column)]
+            stems[-1].limbs = [track for stem in within for track in (stem.track, *stem.limbs)]
+    return stems
+
+
+def _is_flute(track: Track, apart_m: Floats, radius_m: float) -> bool:
+    is_open = median(np.array([ring.arc for ring in track.rings])) < _MOST_FLUTE_ARC
+    return bool(is_open and apart_m.min() > _RIM_PER_RADIUS * radius_m and np.ptp(apart_m) < _MOST_SPLAY_M)
+
+
+def _untracked_columns(scan: Vegetation, upright: Upright, tracks: list[Track]) -> list[Track]:
     """Straight columns of upright surface that none of the tracks explains. Their rings are rough outlines."""
     outlines = [ring for patch in upright.patches if (ring := _outline(upright.xyz[patch]))]
     outlines = sorted(_unexplained(outlines, tracks), key=lambda ring: tuple(ring.centre[::-1]))
@@ -65,7 +89,8 @@ def _unexplained(outlines: list[Ring], tracks: list[Track]) -> list[Ring]:
     is_free = np.ones(len(outlines), bool)
     for track in tracks:
         apart_m = np.linalg.norm(track.centres_at(centres[:, 2]) - centres, axis=1)
-        is_free &= apart_m > track.radii_at(centres[:, 2]) + radii_m + _CLEAR_M
+        own_m = track.radii_at(centres[:, 2])
+        is_free &= (apart_m > own_m + radii_m + _CLEAR_M) | (own_m < _FLUTE_PER_RADIUS * radii_m)
     return [ring for ring, free in zip(outlines, is_free, strict=True) if free]
 
 
@@ -82,6 +107,11 @@ def _as_stem(scan: Vegetation, rings: list[Ring]) -> list[Ring] | None:
     if np.median(np.linalg.norm(centres - on_line, axis=1)) > _STRAIGHT_M + _STRAIGHT_PER_RADIUS * radius_m:
         return None
     rings = [Ring(centre, axis, ring.radius_m) for centre, ring in zip(on_line, rings, strict=True)]
-    # The corners of a square stem, and the far sides of a doubled one, lie within half as far again.
-    uvw = np.vstack([scan.around(ring, LAYER_M / 2, radius_m / 2 + _SLEEVE_M) for ring in rings])
-    return rings if np.mean(np.hypot(uvw[:, 0], uvw[:, 1]) > 1.5 * radius_m) < _MOST_IN_SLEEVE else None
+    uvw = np.vstack(
+        [scan.around(ring, LAYER_M / 2, (_CORNER_RADII - 1) * radius_m + _SLEEVE_M) for ring in rings]
+    )
+    return (
+        rings
+        if np.mean(np.hypot(uvw[:, 0], uvw[:, 1]) > _CORNER_RADII * radius_m) < _MOST_IN_SLEEVE
+        else None
+    )

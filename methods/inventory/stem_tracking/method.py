@@ -13,14 +13,14 @@ from ...method import Method
 from ..footing import Footing, footing_of
 from ..quality import Evidence
 from .background import in_background
-from .columns import untracked_columns
+from .columns import with_columns
 from .copies import without_copies
 from .crowns import assign_points, canopy_of
 from .measures.breast import measure_stems
 from .measures.sections import measure_sections
 from .search import BallSearch
 from .seeds import Upright, bark_noise_m, find_seeds, upright_surfaces
-from .stems import Stem, root_tracks, rooted
+from .stems import Stem, root_tracks
 from .tracking import follow_stems
 from .vegetation import Rules, Vegetation
 
@@ -77,8 +77,7 @@ class StemTracking(Method):
         rules = Rules(self.max_gap_m, self.min_seen_m, self.max_start_m, self.max_clutter)
         scan = Vegetation(search, footing, bark_noise_m(seeds, xyz, search), upright.spacing_m, rules)
         stems = without_copies(root_tracks(scan, follow_stems(scan, seeds)))
-        columns = untracked_columns(scan, upright, [stem.track for stem in stems])
-        stems += [rooted(scan, column) for column in columns]
+        stems = with_columns(scan, upright, stems)
         measure_stems(scan, stems, upright.xyz, self.seed)
         return stems
 

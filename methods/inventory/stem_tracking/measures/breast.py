@@ -97,7 +97,7 @@ def _measure(scan: Vegetation, stem: Stem) -> float:
     band_m = _BAND_WIDENING * band_for(guess.radius_m, stem.track.noise_m)
     apart_m = np.abs(stem.track.centres[:, 2] - guess.centre[2])
     kept = int((apart_m < _SLICES_WITHIN_M).sum())
-    fitted_m = _HALF_LENGTHS_M[0]
+    fitted_m = _HALF_LENGTHS_M[-1]
     for half_length_m in _HALF_LENGTHS_M:
         ring = fit_ring(scan.around(guess, half_length_m, CLUTTER_BANDS * band_m), guess, band_m)
         agrees = abs(ring.radius_m - guess.radius_m) < _AGREES_M + _AGREES_PER_RADIUS * guess.radius_m
