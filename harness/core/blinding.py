@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -75,7 +76,7 @@ class Blinding:
             restored[order] = values
             return restored
 
-        result = self.task.settled(result)
+        result = cast(Result, self.task.settled(result))
         if isinstance(result, Stalks):
             return replace(
                 result,

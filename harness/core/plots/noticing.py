@@ -39,7 +39,7 @@ def possible_feet(xyz: Floats) -> Ints:
     lowest = np.empty(len(floor_z), dtype=np.int64)
     lowest[cell[above_m == 0]] = np.flatnonzero(above_m == 0)
     feet = lowest[is_filled[:, :-1].sum(axis=1) >= _FILLED_LAYERS]
-    return feet[_may_be_on_ground(xyz[feet])]
+    return np.asarray(feet[_may_be_on_ground(xyz[feet])])
 
 
 def are_spread(feet: Floats) -> bool:

@@ -73,7 +73,7 @@ class Pole(Method):
 
 
 def test_trees_that_stand_apart_each_give_what_they_give_alone():
-    feet = MAP + [(0, 0, 0), (7, 0, 2), (0, 7, 0.5)]
+    feet = MAP + np.array([(0, 0, 0), (7, 0, 2), (0, 7, 0.5)])
     nodes = apply(np.vstack([tree(foot) for foot in feet]), task="skeleton").table
     alone = apply(tree(feet[1]), task="skeleton")
     assert alone.tree_id is None and "tree_id" not in alone.table
