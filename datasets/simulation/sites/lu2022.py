@@ -69,7 +69,7 @@ class Lu2022Trees(SimulatedDataset):
         xyz, intensity, is_wood = _scan(_form(paper, entropy), entropy, round(self.density * paper.points))
         cloud = PointCloud(xyz, fields={"intensity": intensity.astype(np.float32)})
         name = self._name(index)
-        return Sample(name=name, group=name, cloud=cloud, reference=PointLabels(is_wood))
+        return Sample(name=name, group=name, cloud=cloud, reference=PointLabels(is_wood.astype(np.int8)))
 
 
 def _form(paper: PaperTree, entropy: list[int]) -> Form:
