@@ -13,14 +13,22 @@ from .context import CONTEXT, with_context
 
 KIND = "path_forest"
 INPUTS = (*FEATURES, *CONTEXT)
+WIDE = "wide_"
+
+# The first pair learned from no smaller tree.
+_GROWN_M = 5.0
+# Of the smoothest tenth of the tree. Sharp scans stay under 0.09, and about 3 cm of noise passes this.
+_BLURRED_SPHERICITY = 0.12
 
 # A described tree, its group, and the nodes and labels of the points drawn from it.
 Lesson = tuple[Description, str, Ints, Ints]
 
 
 def wood_probability(model: Model, tree: Description) -> Floats:
-    first = boosted_probability(_stage(model, "first"), tree.features)
-    return boosted_probability(_stage(model, "second"), with_context(tree, first))
+    """The shipped model has a second pair of stages, for saplings and blurred scans."""
+    pair = WIDE if f"{WIDE}first_roots" in model.arrays and not _is_grown_and_sharp(tree) else ""
+    first = boosted_probability(_stage(model, f"{pair}first"), tree.features)
+    return boosted_probability(_stage(model, f"{pair}second"), with_context(tree, first))
 
 
 def fit_stages(lessons: Callable[[], Iterable[Lesson]], trees: int, seed: int) -> Model:
@@ -59,6 +67,12 @@ def fit_stages(lessons: Callable[[], Iterable[Lesson]], trees: int, seed: int) -
         arrays={f"{stage}_{name}": each for stage in stages for name, each in stages[stage].items()},
         details={"training_points": len(labels), "trees": trees, "seed": seed},
     )
+
+
+def _is_grown_and_sharp(tree: Description) -> bool:
+    """Stages that know blurred bare trees take a sharp tree with few leaves for one, so each has its own."""
+    smoothest = np.quantile(tree.features[:, FEATURES.index("mean_sphericity")], 0.1)
+    return bool(tree.cloud.size_m >= _GROWN_M and smoothest < _BLURRED_SPHERICITY)
 
 
 def _stage(model: Model, stage: str) -> Mapping[str, Array]:

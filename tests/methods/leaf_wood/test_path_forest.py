@@ -8,6 +8,7 @@ from treebench.datasets import (
     PointCloud,
     PointLabels,
     Sample,
+    SimulatedSaplings,
     SimulatedTrees,
     UnsuitableCloudError,
 )
@@ -132,3 +133,14 @@ def test_a_value_next_to_a_threshold_falls_on_the_right_side():
     } | {"threshold": np.array([0.1, 0, 0]), "votes": np.array([[0], [-20], [20]], np.float32)}
     values = np.array([[np.nextafter(np.float32(0.1), np.float32(0))], [0.1]], np.float32)
     assert boosted_probability(stump, values).round().tolist() == [0, 1]
+
+
+def test_the_shipped_model_leaves_a_blurred_bare_tree_bare():
+    bare = SimulatedTrees(count=1, seed=77, kinds=("spreading",), points=20_000, stations=3, leaf_off=True)[0]
+    blurred = bare.cloud.xyz + np.random.default_rng(0).normal(0, 0.05, bare.cloud.xyz.shape)
+    assert PathForest().predict(PointCloud(blurred)).labels.mean() > 0.85
+
+
+def test_the_shipped_model_tells_large_leaves_from_the_stem_of_a_sapling():
+    for sapling in SimulatedSaplings(count=2, seed=77, points=(5000, 5000), pot_share=0):
+        assert accuracy(PathForest(), sapling) > 0.85
