@@ -3,8 +3,9 @@
 The names in ``__all__`` are public; the rest is private.
 """
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from ..datasets.lazy_exports import exported_on_use
 
 if TYPE_CHECKING:
     from .commands.check import Check, check
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
     from .results.leaderboard import leaderboard, suite_matrix
     from .results.run_folder import Run, load_run
     from .results.tuning_folder import Tuning
+else:
+    __getattr__, __dir__ = exported_on_use(__name__)
 
 __all__ = [
     "Applied",
@@ -60,46 +63,3 @@ __all__ = [
     "tune",
     "ui",
 ]
-
-# Imported on use, so that `treebench --help` and `treebench list` answer at once.
-_MODULE_OF_NAME = {
-    "Applied": "core.applied",
-    "Check": "commands.check",
-    "External": "execution.external",
-    "Prediction": "commands.predict.verb",
-    "Run": "results.run_folder",
-    "Scores": "core.evaluating",
-    "Tracking": "config.tracking",
-    "Training": "commands.train.verb",
-    "Tuning": "results.tuning_folder",
-    "apply": "commands.in_memory",
-    "check": "commands.check",
-    "download": "commands.download",
-    "evaluate": "commands.in_memory",
-    "install": "commands.install",
-    "leaderboard": "results.leaderboard",
-    "list_configs": "config.catalog",
-    "load_dataset": "config.building",
-    "load_method": "config.building",
-    "load_model": "config.model_sources",
-    "load_run": "results.run_folder",
-    "plot": "commands.in_memory",
-    "predict": "commands.predict.verb",
-    "report": "commands.report",
-    "run": "commands.run.verb",
-    "score": "commands.score",
-    "suite_matrix": "results.leaderboard",
-    "train": "commands.train.verb",
-    "tune": "commands.tune.verb",
-    "ui": "commands.ui",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _MODULE_OF_NAME:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f".{_MODULE_OF_NAME[name]}", __name__), name)
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
