@@ -1,11 +1,8 @@
 """Gets the outcome of each sample: from the cache, or else from a worker."""
 
 import contextlib
-import hashlib
-import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, Self
 
 from ...datasets import Dataset
@@ -20,7 +17,7 @@ from ..core.measuring import Cost
 from .cache import Cache
 from .jobs import Bench, Failure, Outcome, fit_job, fit_on_bench_job, score_job
 from .labelled_data import LabelledData
-from .provenance import UNREADABLE, code_digest, sample_digests
+from .provenance import UNREADABLE, code_digest, named_files, sample_digests
 from .workers.executors import Call, Executor
 from .workers.payload import Payload, user_code_fingerprint
 from .workers.worker import Lost
@@ -129,7 +126,7 @@ class Evaluator:
         cacheable = self._cache.enabled and not is_precomputed(method.instance)
         identity = cacheable and [
             method.config,
-            _named_files(method.config),
+            named_files(method.config),
             user_code_fingerprint(method.instance),
         ]
         keys: dict[int, str | None] = {}
@@ -169,20 +166,3 @@ def _own_code(dataset: Dataset) -> list[str | None]:
     if isinstance(dataset, DatasetView):
         return [user_code_fingerprint(dataset.transforms), *_own_code(dataset.source)]
     return [user_code_fingerprint(type(dataset))]
-
-
-def _named_files(value: Any) -> list[str]:
-    """Hashes of the files and programs that parameters name, such as weights or a script."""
-    if isinstance(value, Mapping):
-        return _named_files(
-            [item for name, item in value.items() if name not in ("name", "tuned_on", "developed_on")]
-        )
-    if isinstance(value, list):
-        return [digest for item in value for digest in _named_files(item)]
-    if not isinstance(value, str):
-        return []
-    try:
-        with Path(shutil.which(value) or value).expanduser().open("rb") as file:
-            return [hashlib.file_digest(file, "sha256").hexdigest()]
-    except (OSError, ValueError, RuntimeError):
-        return []

@@ -4,9 +4,12 @@ import contextlib
 import functools
 import hashlib
 import platform
+import shutil
 import subprocess
+from collections.abc import Mapping
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 from ...datasets import Dataset
 from ...datasets.machine import core_count
@@ -90,3 +93,20 @@ def sample_digests(dataset: Dataset) -> list[str]:
 
 def dataset_digest(dataset: Dataset) -> str:
     return digest_of(sorted(zip(dataset.names, dataset.groups, sample_digests(dataset), strict=True)))
+
+
+def named_files(value: Any) -> list[str]:
+    """Hashes of the files and programs that parameters name, such as weights or a script."""
+    if isinstance(value, Mapping):
+        return named_files(
+            [item for name, item in value.items() if name not in ("name", "tuned_on", "developed_on")]
+        )
+    if isinstance(value, list):
+        return [digest for item in value for digest in named_files(item)]
+    if not isinstance(value, str):
+        return []
+    try:
+        with Path(shutil.which(value) or value).expanduser().open("rb") as file:
+            return [hashlib.file_digest(file, "sha256").hexdigest()]
+    except (OSError, ValueError, RuntimeError):
+        return []

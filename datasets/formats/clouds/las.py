@@ -3,6 +3,8 @@
 import io
 import struct
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -11,6 +13,7 @@ import numpy as np
 
 from ...errors import TreebenchWarning
 from ...machine import may_be_forked
+from ..damage import damage_reported
 from ..limits import check_claim, check_limit
 from ..records import FilePoints, ReadOptions
 from ..tables.encodings import decoded
@@ -24,10 +27,34 @@ _FIELD_DECLARATIONS = (b"LASF_Spec", 4)
 
 
 def read_las(path: Path, options: ReadOptions) -> FilePoints:
+    with opened_las(path) as reader:
+        check_limit(path, reader.header.point_count, options)
+        return las_points(path, _read_record(path, reader))
+
+
+@contextmanager
+def opened_las(path: Path) -> Iterator[laspy.LasReader]:
+    """Its structure is checked, and no point is read yet."""
     with path.open("rb") as stored:
         check_records(stored, path.stat().st_size)
         file = _with_readable_text(stored)
-        return las_points(path, _read_record(path, file, _checked_backend(path, file, options)))
+        backend = _checked_backend(path, file)
+        file.seek(0)
+        with laspy.open(file, laz_backend=backend, closefd=False) as reader:
+            _rename_repeated_dimensions(path, reader.header)
+            yield reader
+
+
+def las_batches(path: Path, points_at_once: int) -> Iterator[laspy.LasData]:
+    """The file in order, whatever its size. A file without points gives one empty batch."""
+    with damage_reported(path), opened_las(path) as reader:
+        header, count = reader.header, 0
+        for batch in reader.chunk_iterator(points_at_once):
+            count += len(batch)
+            yield laspy.LasData(header, batch)
+        check_claim(path, header.point_count, count)
+        if not count:
+            yield laspy.LasData(header, laspy.ScaleAwarePointRecord.zeros(0, header=header))
 
 
 def las_points(path: Path, las: laspy.LasData) -> FilePoints:
@@ -68,7 +95,7 @@ def _with_readable_text(file: BinaryIO) -> BinaryIO:
     return file if head == stored else io.BytesIO(head + file.read())
 
 
-def _checked_backend(path: Path, file: BinaryIO, options: ReadOptions) -> laspy.LazBackend:
+def _checked_backend(path: Path, file: BinaryIO) -> laspy.LazBackend:
     size = path.stat().st_size
     file.seek(0)
     header = laspy.LasHeader.read_from(file)
@@ -76,20 +103,16 @@ def _checked_backend(path: Path, file: BinaryIO, options: ReadOptions) -> laspy.
     if header.are_points_compressed and header.point_count:
         room, in_parallel = check_chunks(file, size, header)
     check_claim(path, header.point_count, room)
-    check_limit(path, header.point_count, options)
     if not header.scales.all():
         raise ValueError("its header has a scale of zero")
     return laz_backend(in_parallel=in_parallel)
 
 
-def _read_record(path: Path, file: BinaryIO, backend: laspy.LazBackend) -> laspy.LasData:
+def _read_record(path: Path, reader: laspy.LasReader) -> laspy.LasData:
     """In batches, so that memory is taken only for points that are there."""
-    file.seek(0)
-    with laspy.open(file, laz_backend=backend, closefd=False) as reader:
-        header, content = reader.header, bytearray()
-        _rename_repeated_dimensions(path, header)
-        for batch in reader.chunk_iterator(_BATCH_BYTES // header.point_format.size):
-            content += batch.array.tobytes()
+    header, content = reader.header, bytearray()
+    for batch in reader.chunk_iterator(_BATCH_BYTES // header.point_format.size):
+        content += batch.array.tobytes()
     points = laspy.PackedPointRecord.from_buffer(content, header.point_format)
     check_claim(path, header.point_count, len(points))
     return laspy.LasData(header, points)

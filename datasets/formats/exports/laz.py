@@ -3,7 +3,8 @@
 import io
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 
 import laspy
@@ -36,6 +37,23 @@ def write_scan(path: Path, scan: Scan, added: Mapping[str, Array]) -> None:
         las.write(partial, laz_backend=laz_backend() if path.suffix.lower() == ".laz" else None)
 
 
+def write_labelled_copy(path: Path, batches: Iterable[tuple[laspy.LasData, Mapping[str, Array]]]) -> None:
+    """As ``write_scan``, for a LAS file too large to hold: its batches in order, each with its added fields."""
+    remarks: list[str] = []
+    with atomic_path(path) as partial, ExitStack() as stack:
+        writer = None
+        for source, added in batches:
+            las = _with_fields(_copied_record(source, remarks), added, remarks)
+            writer = writer or stack.enter_context(
+                laspy.open(partial, "w", header=las.header, do_compress=True, laz_backend=laz_backend())
+            )
+            writer.write_points(las.points)
+        if writer and las.header.version.minor >= 4 and las.evlrs:
+            writer.write_evlrs(las.evlrs)
+    for remark in dict.fromkeys(remarks):
+        warnings.warn(f"{path.name}: {remark}", TreebenchWarning, stacklevel=2)
+
+
 def check_writable(path: Path, scan: Scan) -> None:
     """Writes the first point of the file at ``path`` to memory, so that what LAZ cannot hold costs no work."""
     las = None if scan.las is None else laspy.LasData(scan.las.header, scan.las.points[:1])
@@ -52,6 +70,10 @@ def check_writable(path: Path, scan: Scan) -> None:
 def _record(scan: Scan, added: Mapping[str, Array], remarks: list[str]) -> laspy.LasData:
     """What the user should know of it is added to ``remarks``."""
     las = _new_record(scan.cloud, remarks) if scan.las is None else _copied_record(scan.las, remarks)
+    return _with_fields(las, added, remarks)
+
+
+def _with_fields(las: laspy.LasData, added: Mapping[str, Array], remarks: list[str]) -> laspy.LasData:
     declared = field_declarations(las.header)
     for name, values in added.items():
         for present in [n for n in las.point_format.extra_dimension_names if n.lower() == name]:
