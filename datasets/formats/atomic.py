@@ -13,9 +13,12 @@ _WAITS_S = (0.05, 0.15, 0.3, 0.5)
 
 
 @contextmanager
-def atomic_path(path: Path) -> Iterator[Path]:
-    """Yields a hidden path with the same suffix, which replaces ``path`` once it is written."""
-    partial = path.with_name(f".{uuid.uuid4().hex[:12]}{path.suffix}")
+def atomic_path(path: Path, folder: Path | None = None) -> Iterator[Path]:
+    """Yields a hidden path with the same suffix, which replaces ``path`` once it is written.
+
+    A kill leaves it behind: beside ``path``, or in a ``folder`` on the same disk.
+    """
+    partial = (folder or path.parent) / f".{uuid.uuid4().hex[:12]}{path.suffix}"
     try:
         yield partial
         _replace(partial, path)

@@ -45,7 +45,7 @@ def write_crown_polygons(path: Path, trees: Trees, frame: Frame, columns: tuple[
             "properties": row,
             "geometry": {"type": "Polygon", "coordinates": [ring.tolist()]},
         }
-        for row, ring in zip(rows, _rings(trees.outlines, frame), strict=True)
+        for row, ring in zip(rows, crown_rings(trees.outlines, frame), strict=True)
     ]
     crs = {"type": "name", "properties": {"name": _crs_name(frame)}}
     write_text(path, json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}))
@@ -61,7 +61,7 @@ def in_source_frame(table: "pd.DataFrame", frame: Frame) -> "pd.DataFrame":
     return table.assign(x=x, y=y, z=z).round(_DECIMALS)
 
 
-def _rings(outlines: Sequence[Floats], frame: Frame) -> list[Floats]:
+def crown_rings(outlines: Sequence[Floats], frame: Frame) -> list[Floats]:
     """Closed and anticlockwise, in the source's frame."""
     import shapely
 
