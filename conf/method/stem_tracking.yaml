@@ -3,7 +3,9 @@ tasks: [inventory]
 _target_: treebench.methods.inventory.StemTracking
 developed_on:
   simulated_plots: ["*_seed1_*"]
-  # Its stems and their flags were inspected here.
+  simulated_uav_dense: ["*_seed1_*", "*_seed2_*"]
+  assembled_plots: ["*_seed1_*"]
+  # Its stems and their flags were inspected here, and its sharing of crowns revised after the errors.
   forest3d: all
   # A correction of DBH for noise was dropped in the knowledge of the errors here.
   treescope_stems: all

@@ -68,7 +68,7 @@ class AssembledPlots(SimulatedDataset):
         terrain = rough_ground(ground_m, rng.uniform(0, 20), 0.1, rng)
         xy = rng.uniform(-ground_m / 2, ground_m / 2, (int(_GROUND_POINTS_PER_M2 * ground_m**2), 2))
         floor = np.vstack(
-            [np.column_stack([xy, terrain.z_at(xy)]), _points_on(undergrowth(terrain, ground_m, rng), rng)]
+            [np.column_stack([xy, terrain.z_at(xy)]), points_on(undergrowth(terrain, ground_m, rng), rng)]
         )
         parts = [floor + rng.normal(0, _NOISE_M, floor.shape), *self._planted(terrain, rng)]
         xyz, tree_id = np.vstack(parts), np.repeat(np.arange(len(parts)), [len(part) for part in parts])
@@ -127,7 +127,7 @@ def _cells(xyz: Floats) -> Ints:
     return np.unique(keys)
 
 
-def _points_on(scene: Scene, rng: np.random.Generator) -> Floats:
+def points_on(scene: Scene, rng: np.random.Generator) -> Floats:
     """One on each leaf, and some all round each shoot and log."""
     start, end, sizes_m = scene.geometry[scene.shape != BLADE].transpose(1, 0, 2)
     areas_m2 = np.pi * sizes_m.sum(axis=1) * length(end - start)

@@ -53,7 +53,7 @@ class SimulatedStands(SimulatedDataset):
     seed: NonNegativeInt = 0
     side_m: Annotated[float, Field(ge=5, le=50)] = 16.0
     scanner: Literal["uav", "tripods"] = "uav"
-    points_per_m2: Annotated[float, Field(ge=10, le=10_000)] = 1500.0
+    points_per_m2: Annotated[float, Field(ge=10, le=10_000)] = 1000.0
     leaf_off: Fraction = 0.3
 
     scoring: ClassVar[dict[str, str]] = {"matching": "point_iou"}

@@ -1,5 +1,6 @@
 """The steps of stem tracking, and its result."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -15,16 +16,18 @@ from ..quality import Evidence
 from .background import in_background
 from .columns import with_columns
 from .copies import without_copies
-from .crowns import assign_points, canopy_of
 from .measures.breast import measure_stems
 from .measures.sections import measure_sections
 from .search import BallSearch
 from .seeds import Upright, bark_noise_m, find_seeds, upright_surfaces
+from .sharing.clumps import clumps_of
+from .sharing.owners import share_points
 from .stems import Stem, root_tracks
 from .tracking import follow_stems
 from .vegetation import Rules, Vegetation
 
 _COLUMNS = ("x", "y", "z", "dbh_m", "height_m", "quality", *Evidence._fields)
+_USUAL_HEIGHT_PER_DBH = 100  # by which min_dbh_m applies to a tree that has no diameter
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,13 +66,12 @@ class StemTracking(Method):
             stems, tree_id[standing] = measure_sections(xyz, footing.level_z, self.seed)
             return self._trees(stems, tree_id, np.full(len(stems), np.nan), None)
         upright = upright_surfaces(xyz, heights_m, self.device)
-        with in_background(lambda: canopy_of(xyz, self.device)) as canopy:
+        with in_background(lambda: clumps_of(xyz, heights_m, self.device)) as clumps:
             stems = self._find_stems(xyz, upright, footing)
-        if stems:
-            tree_id[standing] = assign_points(canopy(), stems)
-        tops_z = np.full(len(stems) + 1, np.nan)
+        tree_id[standing], other_feet = share_points(clumps(), stems)
+        tops_z = np.full(1 + len(stems) + len(other_feet), np.nan)
         np.fmax.at(tops_z, tree_id, cloud.xyz[:, 2])
-        return self._trees(stems, tree_id, tops_z[1:], footing.terrain)
+        return self._trees(stems, tree_id, tops_z[1:], footing.terrain, list(other_feet))
 
     def _find_stems(self, xyz: Floats, upright: Upright, footing: Footing) -> list[Stem]:
         seeds = find_seeds(upright, self.seed)
@@ -81,12 +83,19 @@ class StemTracking(Method):
         measure_stems(scan, stems, upright.xyz, self.seed)
         return stems
 
-    def _trees(self, stems: list[Stem], tree_id: Ints, tops_z: Floats, terrain: Terrain | None) -> Trees:
+    def _trees(
+        self,
+        stems: list[Stem],
+        tree_id: Ints,
+        tops_z: Floats,
+        terrain: Terrain | None,
+        other_feet: Sequence[Floats] = (),
+    ) -> Trees:
         import pandas as pd
 
         rows: list[tuple[object, ...]] = []
         curves: list[tuple[float, ...]] = []
-        numbers = np.zeros(len(stems) + 1, dtype=np.int32)
+        numbers = np.zeros(len(tops_z) + 1, dtype=np.int32)
         for index, stem in enumerate(stems):
             ring, foot_z = stem.breast, stem.foot[2]
             if 2 * ring.radius_m < self.min_dbh_m:
@@ -98,6 +107,10 @@ class StemTracking(Method):
                 curves += [
                     (number, *r.centre, r.centre[2] - foot_z, 2 * r.radius_m) for r in stem.track.rings
                 ]
+        for index, foot in enumerate(other_feet, len(stems)):
+            if (height_m := tops_z[index] - foot[2]) >= _USUAL_HEIGHT_PER_DBH * self.min_dbh_m:
+                numbers[index + 1] = len(rows) + 1
+                rows.append((len(rows) + 1, *foot, np.nan, height_m, "no_dbh", *Evidence(noise_m=np.nan)))
         types = dict.fromkeys(_COLUMNS, "float64") | {"quality": "str", "slices_kept": "int64"}
         return Trees(
             pd.DataFrame(rows, columns=["tree_id", *_COLUMNS]).astype(types),

@@ -1,11 +1,8 @@
 import numpy as np
 import pytest
-from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from treebench.methods.geometry import neighbour_graph
 from treebench.methods.geometry.circles import arc_covered
-from treebench.methods.inventory.stem_tracking.paths import CheapestPaths, link_neighbours
 from treebench.methods.inventory.stem_tracking.rings import UP, Ring, across, fit_ring, frame_of
 from treebench.methods.inventory.stem_tracking.search import BallSearch
 
@@ -26,17 +23,6 @@ def test_a_leaning_cylinder_holds_its_points_in_its_own_frame():
     inside = uvw[(np.hypot(uvw[:, 0], uvw[:, 1]) <= 0.9) & (np.abs(uvw[:, 2]) <= 0.4)]
     found = BallSearch(XYZ).in_cylinder(ring.centre, frame_of(ring.axis), 0.9, 0.4)
     assert found[np.argsort(found[:, 0])] == pytest.approx(inside[np.argsort(inside[:, 0])])
-
-
-def test_paths_agree_with_scipy_also_after_sources_are_added():
-    graph = neighbour_graph(XYZ, 4, max_edge_m=0.3)
-    graph.data **= 2
-    paths, sources = CheapestPaths(link_neighbours(XYZ, 4, 0.3, "cpu")), np.zeros(len(XYZ), np.int32)
-    for count in (5, 40):
-        sources[:count] = np.arange(count) + 1
-        nearest = dijkstra(graph, indices=np.arange(count), min_only=True, return_predecessors=True)[2]
-        assert 0.1 < (nearest >= 0).mean() < 1
-        assert np.array_equal(paths.grow(sources), np.maximum(nearest + 1, 0))
 
 
 @pytest.mark.parametrize("spans_deg", [[(0, 360)], [(100, 260)], [(-50, 10), (35, 90), (125, 170)]])

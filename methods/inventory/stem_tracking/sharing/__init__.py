@@ -1,0 +1,1 @@
+"""Shares the points of a plot among its trees."""
