@@ -102,7 +102,7 @@ class Blinding:
         return withheld | far_outliers(cloud.xyz, among=~withheld)
 
     def _hide_sample(self, sample: Sample, random: np.random.Generator) -> Sample:
-        near, reference = near_the_origin(sample.cloud), sample.reference
+        near, reference = near_the_origin(sample.cloud), self.task.settled(sample.reference)
         if near is not sample.cloud:
             reference = shifted(reference, -np.array(near.frame.origin_m))
         cloud, order = self.hide(near)

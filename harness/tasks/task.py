@@ -91,7 +91,7 @@ class Task(Parameters, ABC):
         return False
 
     def settled(self, result: Any) -> Any:
-        """A method's result under the task's own conventions."""
+        """A result or a reference under the task's own conventions."""
         return result
 
     def check(self, result: object, point_count: int) -> None:

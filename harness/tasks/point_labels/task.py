@@ -35,8 +35,8 @@ class PointLabelTask(Task):
             raise InputError(
                 f"The reference is a {type(sample.reference).__name__}; this task needs PointLabels."
             )
-        truth = sample.reference.labels
-        predicted = 1 - truth if prediction is None else prediction.labels
+        truth = self.settled(sample.reference).labels
+        predicted = 1 - truth if prediction is None else self.settled(prediction).labels
         scored = truth != UNLABELLED
         return confusion_counts(predicted[scored], truth[scored], self.classes)
 
@@ -53,14 +53,15 @@ class PointLabelTask(Task):
     ) -> "Figure":
         from .picture import draw_labels
 
-        return draw_labels(
-            cloud.xyz, result.labels, reference.labels if reference else None, self.classes, title
-        )
+        truth = self.settled(reference).labels if reference else None
+        return draw_labels(cloud.xyz, self.settled(result).labels, truth, self.classes, title)
 
     def view(self, cloud: PointCloud, result: PointLabels, reference: PointLabels) -> "Panels":
         from ..layers import label_panels
 
-        return label_panels(cloud.xyz, result.labels, reference.labels, self.classes)
+        return label_panels(
+            cloud.xyz, self.settled(result).labels, self.settled(reference).labels, self.classes
+        )
 
     def export(self, scan: Scan, result: PointLabels, stem: Path) -> list[Path]:
         path = with_suffix(stem, ".laz")
@@ -105,12 +106,8 @@ class StalkLeaf(PointLabelTask):
     def settled(self, result: PointLabels) -> PointLabels:
         if self.ears_are_stalk is None or not isinstance(result, Stalks):
             return result
-        return replace(result, labels=np.where(result.organ == Organ.EAR, self.ears_are_stalk, result.labels))
-
-    def count(self, prediction: PointLabels | None, sample: Sample) -> dict[str, float]:
-        if isinstance(sample.reference, Stalks):
-            sample = replace(sample, reference=self.settled(sample.reference))
-        return super().count(prediction and self.settled(prediction), sample)
+        is_ear = (result.organ == Organ.EAR) & (result.labels != UNLABELLED)
+        return replace(result, labels=np.where(is_ear, self.ears_are_stalk, result.labels))
 
     def export(self, scan: Scan, result: PointLabels, stem: Path) -> list[Path]:
         cloud_path, table_path = (with_suffix(stem, suffix) for suffix in self.output_suffixes)

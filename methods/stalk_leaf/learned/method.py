@@ -49,7 +49,14 @@ class LearnedStalks(ModelMethod):
             axes_m += found.axes_m
             diameters_m += found.diameters_m
         is_stalk = (organ == Organ.STALK) | ((organ == Organ.EAR) & bool(arrays.get("ears_are_stalk", True)))
-        return Stalks(is_stalk, organ=organ, stalk_id=stalk_id, table=stalk_table(axes_m, diameters_m))
+        table = stalk_table(axes_m, diameters_m)
+        # Programs read these two from the default method. A sum gives 0 for none, where JSON has no NaN.
+        longest = table.nlargest(1, "length_m").sum()
+        notes = {
+            "stalk_length_m": float(longest["length_m"]),
+            "stalk_radius_m": float(longest["diameter_m"] / 2),
+        }
+        return Stalks(is_stalk, organ=organ, stalk_id=stalk_id, table=table, notes=notes)
 
     def fit(self, samples: Sequence[Sample]) -> Self:
         """A copy of the shipped model that has gone on learning from ``samples``.

@@ -16,6 +16,8 @@ from treebench.datasets import (
 )
 from treebench.datasets.types.stalks import Organ
 from treebench.harness import Tracking, apply, predict, run
+from treebench.harness.core.blinding import Blinding
+from treebench.harness.tasks.point_labels.task import StalkLeaf
 from treebench.methods.stalk_leaf import LearnedStalks
 from treebench.methods.stalk_leaf.learned.following import stalk_axes
 
@@ -70,6 +72,15 @@ def test_each_stalk_of_a_clump_is_found_and_measured():
         assert (result.stalk_id[truth == number] == stalk_id).mean() > 0.9
 
 
+def test_the_notes_give_the_longest_stalk_as_those_of_stalk_tracing_do():
+    assert of_clump().notes == pytest.approx(
+        {"stalk_length_m": LENGTH_M, "stalk_radius_m": DIAMETER_M / 2}, rel=0.08
+    )
+    nothing = LearnedStalks().predict(PointCloud(np.random.default_rng(0).random((500, 3))))
+    assert nothing.table.empty
+    assert nothing.notes == {"stalk_length_m": 0, "stalk_radius_m": 0}
+
+
 def test_plants_in_one_cloud_are_each_as_they_are_alone_at_any_size():
     xyz = clump()[0]
     result = LearnedStalks().predict(
@@ -119,6 +130,18 @@ def test_a_setting_says_whether_ears_are_stalk(tmp_path):
     quiet = {"baselines": False, "pictures": 0, "executor": "serial", "tracking": Tracking(enabled=False)}
     (scored,) = run(task=without, dataset=wheat, output=tmp_path, **quiet)
     assert scored.summary["kappa"] > 0.7
+
+
+def test_a_reference_that_knows_its_ears_follows_the_setting_in_training_and_in_scores():
+    wheat, task = simulated("wheat", points=1000), StalkLeaf(ears_are_stalk=False)
+    (taught,) = Blinding(task, keep_fields=(), seed=0).training_set(wheat)
+    assert Organ.EAR in taught.reference.organ
+    assert np.array_equal(taught.reference.labels, taught.reference.organ == Organ.STALK)
+    assert (
+        task.metrics(task.count(PointLabels(wheat[0].reference.organ == Organ.STALK), wheat[0]))["kappa"] == 1
+    )
+    unlabelled = replace(taught.reference, labels=np.full(len(taught.cloud), -1))
+    assert (task.settled(unlabelled).labels == -1).all()
 
 
 def test_training_takes_up_the_labels_of_the_user():
