@@ -18,10 +18,10 @@ from ..cereals.surfaces import Surface, scatter
 from ..forests.species import log_uniform
 from .base import SimulatedDataset, source_digest
 
-Sensor = Literal["laser", "photogrammetry"]
+SensorKind = Literal["laser", "photogrammetry"]
 Points = Annotated[int, Field(ge=500, le=2_000_000)]
 
-_SENSORS = {"laser": laser_scan, "photogrammetry": photogrammetry}
+SENSORS = {"laser": laser_scan, "photogrammetry": photogrammetry}
 # The surfaces are sampled more densely than the scan, so that they hide one another.
 _FEWEST_SURFACE_POINTS, _SURFACE_POINTS_PER_POINT = 45_000, 4
 
@@ -46,7 +46,7 @@ class SimulatedCereals(SimulatedDataset):
     count: PositiveInt = 16
     seed: NonNegativeInt = 0
     forms: Annotated[tuple[CerealForm, ...], Field(min_length=1)] = CEREAL_FORMS
-    sensors: Annotated[tuple[Sensor, ...], Field(min_length=1)] = ("laser", "photogrammetry")
+    sensors: Annotated[tuple[SensorKind, ...], Field(min_length=1)] = ("laser", "photogrammetry")
     stalks: Annotated[int, Field(ge=1, le=200)] | None = None
     plants: Annotated[int, Field(ge=1, le=50)] | None = None
     ground_share: Fraction = 0.2
@@ -60,14 +60,14 @@ class SimulatedCereals(SimulatedDataset):
         variety = Variety.drawn(FORMS[self._form(index)], growth)
         shoots, ground = self._planted(variety, growth)
         surfaces = [*(surface for shoot in shoots for surface in shoot.surfaces), *ground]
-        count = int(log_uniform(self.points, sensing))
+        count = int(log_uniform((min(self.points), max(self.points)), sensing))
         dense = scatter(
             [each.grid for each in surfaces],
             [each.closed for each in surfaces],
             max(_FEWEST_SURFACE_POINTS, _SURFACE_POINTS_PER_POINT * count),
             sensing,
         )
-        sensor = _SENSORS[self.sensors[sensing.integers(len(self.sensors))]]
+        sensor = SENSORS[self.sensors[sensing.integers(len(self.sensors))]]
         xyz, rows = sensor(dense, variety.radius_m, sensing)
         kept = thinned(xyz, count, sensing)
         organ, stalk_id = np.array([(each.organ, each.stalk) for each in surfaces])[dense.owner[rows[kept]]].T

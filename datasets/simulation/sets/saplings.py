@@ -11,16 +11,15 @@ from ...samples.dataset import Sample, digest_of
 from ...types.cloud import PointCloud
 from ...types.results import PointLabels
 from ..cereals.ground import pot
-from ..cereals.sensing import laser_scan, photogrammetry, thinned
+from ..cereals.sensing import thinned
 from ..cereals.surfaces import scatter
 from ..forests.species import log_uniform
 from ..plants.sapling import SaplingForm, grow_sapling
 from .base import SimulatedDataset, source_digest
-from .cereals import Points, Sensor
+from .cereals import SENSORS, Points, SensorKind
 
 Height = Annotated[float, Field(ge=0.2, le=5)]
 
-_SENSORS = {"laser": laser_scan, "photogrammetry": photogrammetry}
 # The surfaces are sampled more densely than the scan, so that they hide one another.
 _FEWEST_SURFACE_POINTS, _SURFACE_POINTS_PER_POINT = 30_000, 3
 
@@ -42,7 +41,7 @@ class SimulatedSaplings(SimulatedDataset):
     count: PositiveInt = 16
     seed: NonNegativeInt = 0
     height_m: tuple[Height, Height] = (0.3, 3.0)
-    sensors: Annotated[tuple[Sensor, ...], Field(min_length=1)] = ("laser", "photogrammetry")
+    sensors: Annotated[tuple[SensorKind, ...], Field(min_length=1)] = ("laser", "photogrammetry")
     points: tuple[Points, Points] = (5000, 50_000)
     pot_share: Fraction = 0.15
     petioles_as_wood: bool = False
@@ -65,7 +64,7 @@ class SimulatedSaplings(SimulatedDataset):
             max(_FEWEST_SURFACE_POINTS, _SURFACE_POINTS_PER_POINT * count),
             sensing,
         )
-        sensor = _SENSORS[self.sensors[sensing.integers(len(self.sensors))]]
+        sensor = SENSORS[self.sensors[sensing.integers(len(self.sensors))]]
         xyz, rows = sensor(dense, form.radius_m, sensing)
         kept = thinned(xyz, count, sensing)
         wood = np.repeat([1, int(self.petioles_as_wood), 0, -1], sizes)[dense.owner[rows[kept]]]
