@@ -1,24 +1,28 @@
 """Times `treebench predict` on a plant of 500,000 points at 0.7 mm spacing. The aim is 10 s and 2 GB.
 
-For learned_stalks it also times the method alone, on that plant and on a clump of 50 stalks. The aim is 5 s.
+For learned_stalks it also times the method alone, on that plant, where the aim is 5 s, and on a clump of 50 stalks.
+With --alone it does only that.
 
-Usage: python benchmarks/stalk_leaf_speed.py [method ...]
+Usage: python benchmarks/stalk_leaf_speed.py [method ... | --alone]
 """
 
+import multiprocessing
+import resource
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 from measuring import time_treebench
 
-from treebench.datasets import PointCloud, SimulatedCereals, write_cloud
+from treebench.datasets import PointCloud, Sample, SimulatedCereals, write_cloud
 from treebench.methods.stalk_leaf import LearnedStalks
 
 POINTS = 500_000
 SPACING_M = 0.0007
-LIMIT_S, LIMIT_GB = 10, 2
+LIMIT_S, METHOD_LIMIT_S, LIMIT_GB = 10, 5, 2
 # Without intensity every point is body, which is the most work for yang2022.
 SETTINGS = {
     "yang2022": [
@@ -48,17 +52,30 @@ def dense_plant() -> PointCloud:
     return PointCloud(xyz + np.random.default_rng(0).normal(0, 0.0001, xyz.shape))
 
 
-def time_the_method(plant: PointCloud) -> None:
-    clump = SimulatedCereals(forms=("wheat",), stalks=50, plants=1, ground_share=0, points=(POINTS, POINTS))[
-        0
-    ]
-    LearnedStalks().predict(plant)  # Loads the kernels.
+def dense_clump() -> Sample:
+    return SimulatedCereals(forms=("wheat",), stalks=50, plants=1, ground_share=0, points=(POINTS,) * 2)[0]
+
+
+def time_the_method(plant: PointCloud) -> bool:
+    """Whether it is too costly. The clump is simulated in another process, whose memory does not count."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        clump = pool.submit(dense_clump).result()
+    LearnedStalks().predict(PointCloud(plant.xyz[::100]))  # Loads the kernels.
+    too_costly = False
     for name, cloud in (("one stalk", plant), ("50 stalks", clump.cloud)):
-        started = time.perf_counter()
+        started, started_cpu = time.perf_counter(), time.process_time()
         result = LearnedStalks().predict(cloud)
-        seconds = time.perf_counter() - started
-        print(f"The method alone, {name}, {len(cloud):,} points: {seconds:.1f} s, {len(result.table)} found")
+        wall_s, cpu_s = time.perf_counter() - started, time.process_time() - started_cpu
+        peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+            1e9 if sys.platform == "darwin" else 1e9 / 1024
+        )
+        too_costly |= peak_gb > LIMIT_GB or (cloud is plant and wall_s > METHOD_LIMIT_S)
+        print(
+            f"The method alone, {name}, {len(cloud):,} points: {wall_s:.1f} s, {cpu_s:.1f} s of CPU, "
+            f"{peak_gb:.2f} GB, {len(result.table)} found"
+        )
     print(f"Of the clump's points, {(result.labels == clump.reference.labels).mean():.1%} are right.")
+    return too_costly
 
 
 def main(methods: list[str]) -> int:
@@ -74,9 +91,11 @@ def main(methods: list[str]) -> int:
                 too_costly |= usage.wall_s > LIMIT_S or usage.peak_gb > LIMIT_GB
                 print(f"{' '.join([method, *settings])}, {len(cloud):,} points: {usage}", flush=True)
     if "learned_stalks" in methods:
-        time_the_method(cloud)
+        too_costly |= time_the_method(cloud)
     return int(too_costly)
 
 
 if __name__ == "__main__":
+    if sys.argv[1:] == ["--alone"]:
+        sys.exit(int(time_the_method(dense_plant())))
     sys.exit(main(sys.argv[1:] or list(SETTINGS)))
