@@ -83,7 +83,8 @@ def _facing(surfaces: Scattered, towards: Floats) -> Floats:
     nearest = np.full(pixel.max() + 1, np.inf, dtype=np.float32)
     np.minimum.at(nearest, pixel, depth)
     cosines = surfaces.normals @ towards.astype(np.float32)
-    return np.where(surfaces.closed, cosines, np.abs(cosines)) * (depth <= nearest[pixel] + _DEPTH_TOLERANCE)
+    is_visible = depth <= nearest[pixel] + _DEPTH_TOLERANCE
+    return np.asarray(np.where(surfaces.closed, cosines, np.abs(cosines)) * is_visible)
 
 
 def _patchiness(xyz: Floats, stalk_radius_m: float, rng: np.random.Generator) -> Floats:

@@ -72,7 +72,7 @@ class SimulatedCereals(SimulatedDataset):
         kept = thinned(xyz, count, sensing)
         organ, stalk_id = np.array([(each.organ, each.stalk) for each in surfaces])[dense.owner[rows[kept]]].T
         reference = Stalks(
-            np.isin(organ, (Organ.STALK, Organ.EAR)),
+            np.isin(organ, (Organ.STALK, Organ.EAR)).astype(np.int8),
             organ=organ,
             stalk_id=stalk_id,
             table=stalk_table([shoot.axis for shoot in shoots], [shoot.diameter_m for shoot in shoots]),

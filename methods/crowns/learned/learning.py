@@ -70,7 +70,8 @@ def train_network(
     The network's mode decides whether its normalisations learn too.
     """
     rng, device = np.random.default_rng(seed), next(network.parameters()).device
-    optimiser = Muon([*network.parameters()], last=network.head[-1].weight, rate=rate, steps=steps)
+    last = network.head[-1].get_parameter("weight")
+    optimiser = Muon([*network.parameters()], last=last, rate=rate, steps=steps)
     for _ in range(steps):
         drawn = rng.choice(len(plots), _CROPS_PER_STEP, p=chances / chances.sum())
         loss = _loss(network, random_crops([plots[each] for each in drawn], variety, rng), device)

@@ -54,7 +54,8 @@ _TRACED_NODES = 15_000
 
 def shape_features(nodes: Nodes, rows: Ints, heading: Floats) -> tuple[Columns, Floats]:
     """Also the direction in which the organ runs, at the middle scale."""
-    columns, at, directions = {}, nodes.xyz[rows], []
+    columns: Columns = {}
+    at, directions = nodes.xyz[rows], []
     for level, (voxel, k) in enumerate(SCALES):
         points, queries, of_row = nodes.xyz, at, np.arange(len(rows))
         if voxel:
@@ -87,9 +88,10 @@ def normal_features(nodes: Nodes, rows: Ints) -> Columns:
     """Normals are parallel on a blade, fan out round a stalk, and point everywhere on an ear."""
     normals = local_shape(nodes.xyz, k=nodes.neighbours.shape[1], device="cpu").normals
     own = (normals[:, :, None] * normals[:, None]).reshape(-1, 9)
-    around, values = own, []
+    around: Floats = own
+    values = []
     for wanted in (True, False, True):
-        around = sum(around[each] for each in nodes.neighbours.T[1::2]) / 5
+        around = np.asarray(sum(around[each] for each in nodes.neighbours.T[1::2]) / 5)
         if wanted:
             values += [_alignment(own[rows], around[rows]), _alignment(around[rows], around[rows])]
     return {f"normals_{name}": value for name, value in zip(NORMALS, values, strict=True)}

@@ -80,7 +80,8 @@ def nearest(points: Floats, queries: Floats) -> tuple[Ints, Floats]:
 
 def _thinned(xyz: Floats) -> tuple[Floats, Ints]:
     fine, fine_of_point = voxel_thin(xyz, _FINEST_VOXEL)
-    voxel, nodes, node_of_fine = _FINEST_VOXEL, fine, np.arange(len(fine))
+    voxel, nodes = _FINEST_VOXEL, fine
+    node_of_fine: Ints = np.arange(len(fine))
     while len(nodes) > (most := _USUAL_NODES if voxel < _COARSEST_VOXEL else _MOST_NODES):
         wanted = voxel * 1.1 * (len(nodes) / most) ** 0.5
         voxel = min(wanted, _COARSEST_VOXEL) if voxel < _COARSEST_VOXEL else wanted
