@@ -9,7 +9,7 @@ def stock(tmp_path):
     """A pole of 30 m, far from the origin."""
     z = np.linspace(0, 30, 3000)
     np.savetxt(tmp_path / "pole.xyz", np.column_stack([0.1 * np.cos(90 * z), 0.1 * np.sin(90 * z), z]) + 500)
-    return {"tree_folder": tmp_path, "trees": ("pole.xyz",), "side_m": 8, "stems_per_ha": 940}
+    return {"tree_folder": tmp_path, "trees": ("pole.xyz",), "side_m": 8, "stems_per_ha": 2500}
 
 
 def test_assembled_trees_stand_on_the_ground_in_two_storeys(stock):
@@ -17,7 +17,7 @@ def test_assembled_trees_stand_on_the_ground_in_two_storeys(stock):
     xyz, trees = sample.cloud.xyz, sample.reference
     assert sample.simulated
     assert sample.name.startswith("assembled")
-    assert len(trees.table) == 6
+    assert len(trees.table) == 16
     assert trees.table.height_m.min() < 0.7 * trees.table.height_m.max()
     for tree in trees.table.itertuples():
         own = xyz[trees.tree_id == tree.tree_id]

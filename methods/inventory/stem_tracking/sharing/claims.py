@@ -49,7 +49,7 @@ def claims_of(clumps: Clumps, network: Network, sources: Ints, trunks: list[Trun
     floor = np.where((clumps.heights_m < FLOOR_M) & (sources == NOBODY), 0, NOBODY)
     leaders, entry_costs = with_leaders(clumps, sources, trunks)
     both = zip(network.routes(floor, 1), network.routes(leaders, _RIVALS, entry_costs), strict=True)
-    trees, costs, _, trails = Routes(*(np.concatenate(pair, axis=1) for pair in both))
+    trees, costs, _, trails = Routes._make(np.concatenate(pair, axis=1) for pair in both)
     trees[:, 0] = 0
     is_tree, row = trees > 0, np.maximum(trees - 1, 0)
     costs = np.minimum(costs, _HIGHEST_COST).astype(np.float32)
@@ -182,4 +182,4 @@ def _usual_tops(trunks: list[Trunk], tops: Ints) -> Floats:
 
 def _least_of_others(values: Array) -> Array:
     least, second = np.sort(values, axis=1)[:, :2].T[:, :, None]
-    return np.where(values == least, second, least)
+    return np.asarray(np.where(values == least, second, least))

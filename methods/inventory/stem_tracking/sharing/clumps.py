@@ -133,7 +133,7 @@ def _links(
 ) -> tuple[Ints, Floats, Ints]:
     voxel, rank = np.nonzero((clump[nearest] != clump[:, None]) & (apart_m < _LONGEST_LINK_M))
     near, squeezed_m = nearest_neighbours(
-        centres / [1, 1, _UPWARD_REACH], _CLUMP_NEIGHBOURS + 1, device=device
+        centres / np.array([1, 1, _UPWARD_REACH]), _CLUMP_NEIGHBOURS + 1, device=device
     )
     row, place = np.nonzero((near != np.arange(len(near))[:, None]) & (squeezed_m < _LONGEST_LINK_M))
     first = np.append(clump[voxel], row).astype(np.int64)

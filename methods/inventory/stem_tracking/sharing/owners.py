@@ -83,12 +83,12 @@ def claim_features(claims: Claims, earlier_shares: Floats) -> Columns:
 
 def weigh_claims(claims: Claims, features: Columns, model: Arrays, turn: int) -> Floats:
     """(clumps, slots) shares that add up to 1."""
-    log_odds = np.empty(claims.trees.shape, np.float32)
-    step = _ROWS_PER_BATCH // log_odds.shape[1]
+    count, slots = claims.trees.shape
+    log_odds, step = np.empty((count, slots), np.float32), _ROWS_PER_BATCH // slots
     for first in range(0, len(log_odds), step):
         rows = slice(first, first + step)
         table = table_of({name: values[rows] for name, values in features.items()})
-        log_odds[rows] = _log_odds(model, f"claims{turn}", table).reshape(-1, log_odds.shape[1])
+        log_odds[rows] = _log_odds(model, f"claims{turn}", table).reshape(-1, slots)
     return np.asarray(softmax(np.where(claims.is_made, -np.logaddexp(0, -log_odds), -np.inf), axis=1))
 
 
