@@ -73,7 +73,7 @@ class Skeleton(Result):
             np.concatenate([np.empty((0, 3)), *(part.xyz for part in parts)]),
             np.where(parent < 0, -1, parent + np.repeat(np.cumsum(counts) - counts, counts)),
             radius_m,
-            order,
+            order.astype(np.int64),
             tree_id=np.repeat(list(trees), counts),
             measured=np.concatenate(marks) if any(part.measured is not None for part in parts) else None,
         )

@@ -26,7 +26,7 @@ def wood_summary(skeleton: Skeleton) -> dict[str, float]:
     if np.isfinite(volumes_m3[skeleton.parent >= 0]).any():
         stem_m3, branch_m3 = np.bincount(skeleton.order > 0, np.nan_to_num(volumes_m3), minlength=2)
     if skeleton.measured is not None and stem_m3 + branch_m3 > 0:
-        share = np.nansum(volumes_m3[skeleton.measured]) / (stem_m3 + branch_m3)
+        share = float(np.nansum(volumes_m3[skeleton.measured])) / (stem_m3 + branch_m3)
     counts = np.bincount(np.minimum(branches.order, len(_COUNT_COLUMNS)), minlength=len(_COUNT_COLUMNS) + 1)
     values = (stem_m3 + branch_m3, stem_m3, branch_m3, share, *counts[1:])
     return dict(zip(WOOD_COLUMNS, map(float, values), strict=True))

@@ -34,7 +34,7 @@ COLUMN_OF_TASK = {"leaf_wood": "wood", "stalk_leaf": "stalk", "crowns": "tree_id
 TABLES_OF_TASK = {
     "crowns": ["trees"],
     "inventory": ["trees", "stem_curves"],
-    "skeleton": ["skeleton", "branches"],
+    "skeleton": ["skeleton", "branches", "volume"],
 }
 UTM = np.array([654_321.0, 6_543_210.0, 1234.0])
 QUIET = {"baselines": False, "pictures": 0, "tracking": {"enabled": False}, "executor": "serial"}

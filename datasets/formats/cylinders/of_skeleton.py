@@ -32,7 +32,7 @@ class BranchCylinders(NamedTuple):
 
     @property
     def is_last(self) -> Bools:
-        return np.diff(self.branch, append=-1) != 0
+        return np.asarray(np.diff(self.branch, append=-1) != 0)
 
 
 def cylinders_of_skeleton(skeleton: Skeleton) -> BranchCylinders:

@@ -29,8 +29,8 @@ def nodes_of_tree_file(lines: Sequence[str]) -> FileNodes | None:
         count += len(parent)
     table = np.concatenate(tables)
     tree_id = np.repeat(np.arange(len(tables), dtype=float), [len(each) for each in tables])
-    parent = np.concatenate(parents).astype(np.int64)
-    return FileNodes(table[:, :3], parent, table[:, 3], None, tree_id if len(trees) > 1 else None)
+    rows = np.concatenate(parents).astype(np.int64)
+    return FileNodes(table[:, :3], rows, table[:, 3], None, tree_id if len(trees) > 1 else None)
 
 
 def _cells(line: str) -> list[str]:

@@ -49,7 +49,7 @@ def source_tables(skeleton: Skeleton, frame: Frame) -> dict[str, "pd.DataFrame"]
     return {
         "skeleton": _node_table(skeleton, frame),
         "branches": _branch_table(skeleton, frame),
-        "volume": wood_table(skeleton).round(_VOLUME_DECIMALS),
+        "volume": _volume_table(skeleton, frame),
     }
 
 
@@ -77,6 +77,14 @@ def _branch_table(skeleton: Skeleton, frame: Frame) -> "pd.DataFrame":
     branches = branches_of(skeleton)
     volume_m3 = pd.Series(edge_volumes_m3(skeleton, branches)).groupby(branches.of_node).sum(min_count=1)
     return table.round(_DECIMALS).assign(volume_m3=volume_m3.round(_VOLUME_DECIMALS))
+
+
+def _volume_table(skeleton: Skeleton, frame: Frame) -> "pd.DataFrame":
+    """A tree's first node is a root, and gives its place."""
+    ids = np.ones(len(skeleton.parent)) if skeleton.tree_id is None else skeleton.tree_id
+    roots = frame.to_source(skeleton.xyz[np.unique(ids, return_index=True)[1]]).round(_DECIMALS)
+    table = wood_table(skeleton).round(_VOLUME_DECIMALS).head(len(roots))
+    return table.assign(**dict(zip("xyz", roots.T, strict=True)))
 
 
 def _write_edge_ply(path: Path, skeleton: Skeleton, frame: Frame) -> None:

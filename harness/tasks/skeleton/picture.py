@@ -16,6 +16,7 @@ from .twigs import stretches_of_twigs
 
 ORDER_COLOURS = {"stem": "#000000", "order 1": "#882255", "order 2": "#009e73", "order 3 and up": "#d9a400"}
 _ORDER_WIDTHS = (2.0, 1.3, 0.9, 0.6)
+_MOST_BRANCHES = 20_000  # the longest; a plot's other twigs would only blot the picture
 
 
 def draw_skeleton(
@@ -60,10 +61,11 @@ def draw_skeleton(
 
 
 def _draw_orders(axes: Axes, skeleton: Skeleton, across: int) -> None:
-    flat = skeleton.xyz[:, [across, 2]]
-    shown_order = np.minimum(skeleton.order, len(_ORDER_WIDTHS) - 1)
+    branches = branches_of(skeleton)
+    lines = np.split(branches.path_xyz[:, [across, 2]], branches.start[1:])
+    shown_order = np.minimum(branches.order, len(_ORDER_WIDTHS) - 1)
+    is_shown = np.argsort(np.argsort(-branches.length_m)) < _MOST_BRANCHES
     for order, (colour, width) in enumerate(zip(ORDER_COLOURS.values(), _ORDER_WIDTHS, strict=True)):
-        nodes = np.flatnonzero((shown_order == order) & (skeleton.parent >= 0))
-        edges = np.stack([flat[skeleton.parent[nodes]], flat[nodes]], axis=1)
-        axes.add_collection(LineCollection(list(edges), colors=colour, linewidths=width, zorder=9 - order))
+        own = [lines[branch] for branch in np.flatnonzero((shown_order == order) & is_shown)]
+        axes.add_collection(LineCollection(own, colors=colour, linewidths=width, zorder=9 - order))
     axes.autoscale_view()

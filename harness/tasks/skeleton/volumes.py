@@ -78,7 +78,7 @@ def volume_counts(prediction: Skeleton, reference: Skeleton, distance_m: float) 
 
 def volume_metrics(counts: Mapping[str, float]) -> dict[str, float]:
     """Runs from before volume was scored lack its counts."""
-    metrics = {}
+    metrics: dict[str, float] = {}
     for part in _PARTS:
         found_m3, true_m3, miss_m3, paired_m, first, second = (counts.get(name + part, 0) for name in _SUMS)
         metrics |= {

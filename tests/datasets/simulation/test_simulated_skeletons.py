@@ -3,8 +3,9 @@ import pytest
 from scipy.spatial import KDTree
 
 from treebench.datasets import SimulatedSkeletons, Skeleton
-from treebench.datasets.simulation.sets.skeletons import Zhao2026Firs, _main_branches
+from treebench.datasets.simulation.sets.skeletons import Zhao2026Firs, _as_cylinders, _main_branches
 from treebench.datasets.types.branches import branches_of
+from treebench.datasets.types.volumes import wood_summary
 
 
 def test_the_reference_drops_short_and_thin_branches_with_all_they_carry():
@@ -39,3 +40,8 @@ def test_the_firs_have_the_published_sizes_and_branch_counts():
     assert tree.xyz[:, 2].max() == pytest.approx(22.83)
     assert branches.path_xyz[branches.start[branches.order == 1], 2].min() == pytest.approx(12.09)
     assert 2 * np.interp(1.3, tree.xyz[stem, 2], tree.radius_m[stem]) == pytest.approx(0.34, abs=0.01)
+
+
+def test_the_reference_holds_the_volume_of_the_tapering_wood():
+    cone = _as_cylinders(Skeleton([(0, 0, 0), (0, 0, 1), (0, 0, 3)], [-1, 0, 1], [0.3, 0.2, 0], [0, 0, 0]))
+    assert wood_summary(cone)["volume_m3"] == pytest.approx(np.pi * 0.3**2)

@@ -83,7 +83,8 @@ def _cut(branch: Ints, length_radii: Floats, counts: Ints) -> Ints:
     before, total = np.cumsum(share) - share, np.bincount(branch, share)[branch] + 1e-9
     place = (before - before[np.searchsorted(branch, branch)] + share / 2) / total
     step = (place * np.maximum(np.floor(total), 1)).astype(np.int64)
-    return np.cumsum((np.diff(step, prepend=-1) != 0) | (np.diff(branch, prepend=-1) != 0)) - 1
+    is_first: Bools = (np.diff(step, prepend=-1) != 0) | (np.diff(branch, prepend=-1) != 0)
+    return np.asarray(np.cumsum(is_first) - 1)
 
 
 def _ring_radius_m(xy: Floats, expected_m: float) -> float:

@@ -66,7 +66,7 @@ def _filled_in(ring_m: Floats, pipe: Floats, scale_m: float, widest_m: Floats, b
     A branch without a ring has the tree's scale. It is no thicker than its parent, or than its points allow.
     """
     # A stem that is hidden in its crown shows only as a narrow strip.
-    radius_m = np.fmin(scale_m * pipe, np.where(branches.of_node == 0, np.inf, widest_m))
+    radius_m: Floats = np.fmin(scale_m * pipe, np.where(branches.of_node == 0, np.inf, widest_m))
     starts = np.searchsorted(branches.of_node, np.arange(len(branches) + 1))
     has_ring = np.bincount(branches.of_node, np.isfinite(ring_m)) > 0
     for branch in np.flatnonzero(has_ring):
