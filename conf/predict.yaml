@@ -3,6 +3,7 @@ defaults:
   - task: null
   - dataset@train_dataset: null
   - method: null
+  - executor: null
 
 input: ???
 output: ???
@@ -25,6 +26,10 @@ scene: false
 scene_methods:
   leaf_wood: null
   skeleton: null
+survey: false
+chunk_m: null
+buffer_m: null
+resume: true
 read: {}
 tracking:
   uri: null

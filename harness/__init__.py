@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from .commands.download import download
     from .commands.in_memory import apply, evaluate, plot
     from .commands.install import install
-    from .commands.predict.verb import Prediction, predict
+    from .commands.predict.receipts import Prediction
+    from .commands.predict.verb import predict
     from .commands.report import report
     from .commands.run.verb import run
     from .commands.score import score

@@ -117,7 +117,7 @@ def refuse_hydra_setting(key: str) -> None:
     if not (match := re.match(r"[+~]*hydra[./](\w+)", key)):
         return
     advice = {
-        "launcher": "`run`, `tune` and `score` spread the samples themselves: give executor=local "
+        "launcher": "`run`, `predict`, `tune` and `score` spread the work themselves: give executor=local "
         "executor.workers=4, or executor=dask executor.address=URL for a cluster such as Slurm's.",
         "sweeper": "Sweep with `treebench run -m KEY=a,b`, or search with `treebench tune`.",
     }.get(match[1], "Results go to output=FOLDER, and executor= says where the work runs.")

@@ -86,6 +86,10 @@ pattern such as *.laz. With model=, the task and the method are the model's.
   tree_models=true      with task=inventory, also each tree's wood, skeleton, crown and volume, and a summary
   plot_area_m2=AREA     for the figures per hectare (default: the ground that was scanned)
   tree_clouds=true      also write a cloud for each tree
+  survey=true           for crowns and inventory: the inputs are one area, in which each tree has one id
+  chunk_m=M  buffer_m=M   a survey's pieces (default: as large as fits 2 GB) and their margin (20; inventory 12)
+  executor=local|serial|dask  executor.KEY=VALUE   as for `run`; a small job needs no worker
+  resume=true           keep what the same command finished earlier
   scene=true            with task=inventory, also write a 3D scene, NAME.glb
   tree_methods.inventory=NAME  tree_methods.leaf_wood=NAME  tree_methods.skeleton=NAME   (default: each task's)
 {_READ_KEYS}

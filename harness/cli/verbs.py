@@ -44,7 +44,8 @@ def predict_verb(arguments: list[str]) -> int:
             if prediction.error:
                 print(f"failed: {prediction.error}", file=sys.stderr)
             else:
-                print(f"{prediction.input.name}: {prediction.description} -> {prediction.files[0]}")
+                note = " (done earlier)" * prediction.resumed
+                print(f"{prediction.input.name}: {prediction.description} -> {prediction.files[0]}{note}")
     return int(failed)
 
 

@@ -8,8 +8,7 @@ from pathlib import Path
 from ....datasets import InputError
 from ...console import warn
 from ...tasks.task import with_suffix
-
-RECEIPT_SUFFIX = ".treebench.json"
+from .receipts import RECEIPT_SUFFIX
 
 
 def output_stems(inputs: Sequence[Path], output: Path, suffixes: Sequence[str]) -> list[Path]:

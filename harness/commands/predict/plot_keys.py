@@ -1,10 +1,10 @@
-"""The keys of `predict` and `apply` that say how to treat a plot."""
+"""The keys of `predict` and `apply` that say how to treat a plot or a survey."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import PositiveFloat
+from pydantic import Field, PositiveFloat
 
 from ....datasets import ConfigError
 from ....datasets.parameters import Parameters
@@ -41,6 +41,27 @@ class PlotKeys(Parameters):
             raise ConfigError("plot_area_m2 is for the plot's summary. Add tree_models=true.")
         if self.plot is False and (self.tree_ids is not None or self.tree_clouds or splits_plots(method)):
             raise ConfigError("With plot=false, leave out tree_ids, tree_clouds and method.plot.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveyKeys(Parameters):
+    survey: bool = False
+    chunk_m: Annotated[float, Field(ge=1, le=10_000)] | None = None
+    buffer_m: Annotated[float, Field(gt=0, le=200)] | None = None
+
+    def check(self, task: str, keys: PlotKeys) -> None:
+        if not self.survey:
+            if self.chunk_m or self.buffer_m:
+                raise ConfigError("chunk_m and buffer_m divide a survey. Add survey=true.")
+            return
+        if task not in ("crowns", "inventory"):
+            raise ConfigError(f"survey=true needs task=crowns or task=inventory, not task={task}.")
+        for key in ("tree_ids", "tree_models", "tree_clouds", "scene"):
+            if getattr(keys, key) is not getattr(PlotKeys, key):
+                raise ConfigError(
+                    f"{key} does not work with survey=true. Run the survey first, and then a labelled tile "
+                    "alone with tree_ids=tree_id."
+                )
 
 
 @dataclass(frozen=True)

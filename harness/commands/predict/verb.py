@@ -1,6 +1,5 @@
 """`treebench predict`: runs one method on unlabelled files."""
 
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,14 +7,10 @@ from typing import Any, Literal
 
 from pydantic import NonNegativeInt
 
-from ....datasets import ConfigError, InputError, PointCloud, ReadOptions, Trees
-from ....datasets.formats.atomic import writable_folder, write_text
-from ....datasets.formats.exports.gltf import write_scene
-from ....datasets.formats.exports.laz import check_writable
-from ....datasets.formats.reading import read_scan
+from ....datasets import ConfigError, ReadOptions
+from ....datasets.formats.atomic import writable_folder
 from ....datasets.parameters import Parameters
 from ....methods import Model
-from ....methods.inventory.scene import plant_scene
 from ...config.building import (
     Choice,
     DatasetChoice,
@@ -24,33 +19,19 @@ from ...config.building import (
     build_method,
     build_task,
 )
-from ...config.configs import Config, plain
+from ...config.configs import plain
 from ...config.implied import with_task_of
 from ...config.model_sources import open_model
 from ...config.tracking import Tracking, store_uri
-from ...console import reason, warn, with_progress
 from ...core.blinding import Blinding
 from ...core.fitting import fitted
-from ...core.plots.job import Job, outcome_of
-from ...core.plots.outcome import Outcome, output_suffixes
-from ...execution.provenance import versions
-from ...tasks.task import with_suffix
+from ...core.plots.job import Job
+from ...core.plots.outcome import output_suffixes
+from .files import SCENE_SUFFIX, predict_files
 from .inputs import Inputs, list_inputs
-from .output_names import RECEIPT_SUFFIX, output_stems
-from .plot_keys import PlotKeys, job_for, tree_methods_for
-
-_RECEIPT_VERSION = 1
-_SCENE_SUFFIX = ".glb"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Prediction:
-    """What became of one input: the files written and a few words on the result, or why it failed."""
-
-    input: Path
-    files: tuple[Path, ...] = ()
-    description: str = ""
-    error: str = ""
+from .order import Order, executor_for, setting_of
+from .plot_keys import PlotKeys, SurveyKeys, job_for, tree_methods_for
+from .receipts import Prediction
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +40,7 @@ class PredictSettings(Parameters):
     device: str
     pictures: NonNegativeInt
     keep_fields: tuple[str, ...]
+    resume: bool
 
 
 def predict(
@@ -83,12 +65,18 @@ def predict(
     plot_area_m2: float | None = None,
     scene: bool = False,
     scene_methods: Mapping[str, object] | None = None,
+    survey: bool = False,
+    chunk_m: float | None = None,
+    buffer_m: float | None = None,
+    executor: Choice | None = None,
+    resume: bool = True,
     tracking: Tracking | Mapping[str, Any] | None = None,
 ) -> list[Prediction]:
     """Runs a method on files, or on each cloud in a folder, and writes the results into ``output``.
 
     The arguments are the keys of ``treebench predict``. A file that fails is reported and the rest go on;
     if no file can be used at all, ``InputError`` is raised. For points in memory, see ``apply``.
+    With ``survey``, a last ``Prediction`` follows those of the tiles, for the files that cover them all.
     """
     if not isinstance(input, str | Path):
         list_inputs(input)  # points in memory get their advice before anything else is asked for
@@ -99,7 +87,9 @@ def predict(
         device=device,
         pictures=pictures,
         keep_fields=keep_fields,  # type: ignore[arg-type]
+        resume=resume,
     )
+    area = SurveyKeys(survey=survey, chunk_m=chunk_m, buffer_m=buffer_m)
     keys = PlotKeys(
         plot=plot,
         tree_ids=tree_ids,
@@ -118,6 +108,7 @@ def predict(
         method, named_task.name, seed=settings.seed, device=settings.device, model=given, store=store
     )
     keys.check(named_task.name, named.instance)
+    area.check(named_task.name, keys)
     helpers = tree_methods_for(
         named_task.name,
         keys,
@@ -128,18 +119,8 @@ def predict(
         store=store,
     )
     inputs = list_inputs(input)
-    suffixes = [
-        *output_suffixes(named_task.instance, tree_models=keys.tree_models, tree_clouds=keys.tree_clouds),
-        ".png",
-    ]
-    if named_task.name == "inventory":  # claimed even without a scene, since a later run may add one
-        suffixes.append(_SCENE_SUFFIX)
-    stems = output_stems(inputs, writable_folder(output), suffixes)
-    blinding = Blinding(named_task.instance, settings.keep_fields, settings.seed)
-    ready = fitted(named.instance, train.instance, blinding) if train else named.instance
-    job = job_for(named_task.name, ready, blinding, keys, helpers)
     config = {"task": named_task.config, "method": named.config, "read": plain(read), **plain(settings)}
-    config |= plain(keys)
+    config |= plain(keys) | plain(area)
     if train:
         config["train_dataset"] = train.config
     if helpers.of_task:
@@ -147,60 +128,29 @@ def predict(
     if keys.scene:
         config["scene_methods"] = config["tree_methods"]
 
-    predictions: list[Prediction] = []
-    unusable = 0
-    for path, stem in with_progress(zip(inputs, stems, strict=True), len(inputs), named.name):
-        try:
-            draw = len(predictions) < settings.pictures
-            predictions.append(_predict_file(path, stem, job, read, config, draw=draw, scene=keys.scene))
-        except ConfigError:
-            raise
-        except Exception as error:
-            message = reason(error)
-            predictions.append(
-                Prediction(input=path, error=message if str(path) in message else f"{path}: {message}")
-            )
-            unusable += isinstance(error, InputError)
-    if unusable == len(inputs):
-        raise InputError("\n".join(prediction.error for prediction in predictions))
-    return predictions
+    def job() -> Job:
+        blinding = Blinding(named_task.instance, settings.keep_fields, settings.seed)
+        ready = fitted(named.instance, train.instance, blinding) if train else named.instance
+        return job_for(named_task.name, ready, blinding, keys, helpers)
 
+    methods = [each.instance for each in (named, *helpers.of_task.values())]
+    order = Order(
+        inputs=inputs,
+        executor=executor_for(executor, inputs, methods, area.survey),
+        output=writable_folder(output),
+        job=job,
+        read=read,
+        config=config,
+        setting=setting_of(config, methods, train.instance if train else None),
+        pictures=settings.pictures,
+        resume=settings.resume,
+    )
+    if area.survey:
+        from .surveys import predict_survey
 
-def _predict_file(
-    path: Path, stem: Path, job: Job, read: ReadOptions, config: Config, *, draw: bool, scene: bool
-) -> Prediction:
-    task = job.blinding.task
-    scan = read_scan(path, read)
-    if ".laz" in task.output_suffixes or job.tree_clouds:
-        check_writable(path, scan)
-    outcome = outcome_of(job, scan, str(path))
-    receipt = {
-        "format_version": _RECEIPT_VERSION,
-        "input": str(path.resolve()),
-        "notes": plain(outcome.result.notes),
-        "config": config,
-        "versions": versions(),
-    }
-    # First, since it claims the name: a rerun after an interruption then replaces its own files.
-    write_text(with_suffix(stem, RECEIPT_SUFFIX), json.dumps(receipt, indent=1, ensure_ascii=False))
-    files = [*outcome.export(scan, stem), with_suffix(stem, RECEIPT_SUFFIX)]
-    description = f"{len(scan.cloud):,} points, {outcome.describe()}"
-    if draw:
-        from ...tasks.canvas import save_figure
-
-        files.append(with_suffix(stem, ".png"))
-        title = f"{config['method']['name']} on {path.name}: {description}"
-        save_figure(task.draw(scan.cloud, outcome.shown, None, title), files[-1])
-    if scene:
-        files += _export_scene(scan.cloud, outcome, with_suffix(stem, _SCENE_SUFFIX))
-    return Prediction(input=path, files=tuple(files), description=description)
-
-
-def _export_scene(cloud: PointCloud, outcome: Outcome, path: Path) -> list[Path]:
-    assert isinstance(outcome.result, Trees)
-    scene = plant_scene(cloud, outcome.result, outcome.trees)
-    if not scene.trees and not len(scene.ground.faces):
-        warn(f"{path.name} is not written: there is neither a tree nor a terrain to show.")
-        return []
-    write_scene(path, scene, cloud.frame)
-    return [path]
+        return predict_survey(order, area.chunk_m, area.buffer_m)
+    suffixes = output_suffixes(
+        named_task.instance, tree_models=keys.tree_models, tree_clouds=keys.tree_clouds
+    )
+    # Claimed even without a scene, since a later run may add one.
+    return predict_files(order, [*suffixes, ".png", *[SCENE_SUFFIX] * (named_task.name == "inventory")])

@@ -10,11 +10,14 @@ from typing import Any
 
 import psutil
 
+from ...garbage import collect_seldom
+
 _RUN_CHECK_S = 0.5
 
 
 def serve(run_id: int) -> None:
     """Ends with the process ``run_id``. In a Windows venv that is not its parent: a launcher stands between."""
+    collect_seldom()
     # The pipes move out of the way, so that whatever a method prints or reads cannot garble them.
     calls, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

@@ -9,13 +9,13 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from ....datasets import Frame, InputError, PointCloud, Result, Sample, Trees
-from ....datasets.formats.exports.laz import write_scan
 from ....datasets.formats.exports.trees import source_tree_table, write_crown_polygons, write_tree_table
 from ....datasets.formats.reading import Scan
 from ....datasets.types.results import UNLABELLED
 from ....datasets.types.tree_tables import trees_from_points
 from ...console import warn
 from ..task import Task, with_suffix
+from .height_rasters import CANOPY_SUFFIX, HeightRasters
 from .match_table import match_table
 from .overlap_matching import match_boxes, match_points
 from .point_heights import point_heights_m
@@ -44,7 +44,7 @@ class Crowns(Task):
     subject = "plot"
     max_height_m = 2000.0  # a tile may span a mountainside
     input_fields = ("intensity", "ground", "noise")
-    output_suffixes = (".laz", ".trees.csv", ".crowns.geojson")
+    output_suffixes = (".laz", ".trees.csv", ".crowns.geojson", CANOPY_SUFFIX)
     headline = ("pooled_f1", "pooled_recall", "pooled_precision", "pooled_coverage", "pooled_chance_f1")
 
     matching: Literal["auto", "point_iou", "box_iou", "stem_distance", "stem_distance_height"] = "auto"
@@ -111,17 +111,21 @@ class Crowns(Task):
     def export(self, scan: Scan, result: Trees, stem: Path) -> list[Path]:
         if result.table.empty:
             warn(f"{stem.name}: found no trees, so its table is empty. Check read.units and read.normalized.")
-        cloud_path, table_path, crowns_path = (with_suffix(stem, suffix) for suffix in self.output_suffixes)
+        cloud_path, table_path, crowns_path, canopy_path = (
+            with_suffix(stem, suffix) for suffix in self.output_suffixes
+        )
         result = _with_outlines(result, scan.cloud)
         write_tree_table(table_path, result, scan.cloud.frame, _MEASURES)
         written = [table_path]
         if result.tree_id is not None:
+            from ....datasets.formats.exports.laz import write_scan
+
             write_scan(cloud_path, scan, {"tree_id": result.tree_id})
             written.insert(0, cloud_path)
         if result.outlines is not None:
             write_crown_polygons(crowns_path, result, scan.cloud.frame, _MEASURES)
             written.append(crowns_path)
-        return written
+        return written + HeightRasters(scan.cloud, result).write_canopy(canopy_path)
 
     def tables(self, result: Trees, frame: Frame) -> dict[str, "pd.DataFrame"]:
         return {"trees": source_tree_table(result, frame, _MEASURES)}

@@ -10,7 +10,6 @@ from pydantic import PositiveFloat
 
 from ....datasets import Frame, InputError, PointCloud, Result, Sample, Trees
 from ....datasets.arrays import Floats, Ints
-from ....datasets.formats.exports.laz import write_scan
 from ....datasets.formats.exports.terrain import write_terrain
 from ....datasets.formats.exports.trees import (
     source_stem_curves,
@@ -20,6 +19,7 @@ from ....datasets.formats.exports.trees import (
 )
 from ....datasets.formats.reading import Scan
 from ...console import warn
+from ..crowns.height_rasters import CANOPY_SUFFIX, HeightRasters
 from ..crowns.match_table import match_table
 from ..crowns.task import Crowns, Iou, as_trees, check_trees, or_no_trees
 from ..crowns.tree_counts import Matching, positions
@@ -46,7 +46,7 @@ class Inventory(Task):
 
     result_type = Trees
     input_fields = ("intensity", "ground", "noise")
-    output_suffixes = (".laz", ".trees.csv", ".stem_curves.csv", ".terrain.tif")
+    output_suffixes = (".laz", ".trees.csv", ".stem_curves.csv", ".terrain.tif", CANOPY_SUFFIX)
     has_overview = True
     subject = "plot"
     max_height_m = 300.0
@@ -154,7 +154,9 @@ class Inventory(Task):
     def export(self, scan: Scan, result: Trees, stem: Path, wood: Ints | None = None) -> list[Path]:
         if result.table.empty:
             warn(f"{stem.name}: found no stems, so its table is empty. Check read.units and read.up.")
-        cloud, table, curves, terrain = (with_suffix(stem, suffix) for suffix in Inventory.output_suffixes)
+        cloud, table, curves, terrain, canopy = (
+            with_suffix(stem, suffix) for suffix in Inventory.output_suffixes
+        )
         frame = scan.cloud.frame
         parts = {
             cloud: result.tree_id,
@@ -164,15 +166,20 @@ class Inventory(Task):
         }
         write_tree_table(table, result, frame, _MEASURES)
         if result.tree_id is not None:
+            from ....datasets.formats.exports.laz import write_scan
+
             write_scan(cloud, scan, {"tree_id": result.tree_id} | ({} if wood is None else {"wood": wood}))
         if result.stem_curves is not None:
             write_stem_curves(curves, result.stem_curves, frame)
         if result.terrain is not None:
             write_terrain(terrain, result.terrain, frame)
-        for path, part in parts.items():
-            if part is None and path.exists():
+        written = [path for path, part in parts.items() if part is not None]
+        if result.terrain is not None or scan.cloud.normalized:
+            written += HeightRasters(scan.cloud, result).write_canopy(canopy)
+        for path in (*parts, canopy):
+            if path not in written and path.exists():
                 warn(f"{path} is from an earlier run: this result has no such part.")
-        return [path for path, part in parts.items() if part is not None]
+        return written
 
     def tables(self, result: Trees, frame: Frame) -> dict[str, "pd.DataFrame"]:
         tables = {"trees": source_tree_table(result, frame, _MEASURES)}

@@ -6,7 +6,10 @@ import time
 from pathlib import Path
 from types import SimpleNamespace
 
+import laspy
+import numpy as np
 import psutil
+import pyproj
 import pytest
 
 from treebench.harness import load_run
@@ -119,3 +122,62 @@ def lab(tmp_path, labelled_folder):
     )
     for process in processes:
         kill_family(process)
+
+
+CORNER = np.array([500_000.0, 5_400_000.0, 0.0])
+
+
+@pytest.fixture(scope="session")
+def orchard():
+    """36 cones of known height, 10 m apart on a slope. Some stand on the lines at 20 and 40 m."""
+    random = np.random.default_rng(0)
+    xy = random.uniform(-4, 55.99, (18_000, 2))
+    tops = np.indices((6, 6)).reshape(2, -1).T * 10.0 + random.uniform(-0.5, 0.5, (36, 2)) + 1
+    xy[:36] = tops
+    heights_m = random.uniform(10, 16, 36)
+    distances_m = np.linalg.norm(xy[:, None] - tops, axis=2)
+    nearest, distance_m = distances_m.argmin(axis=1), distances_m.min(axis=1)
+    tree_id = np.where(distance_m < 3.5, nearest + 1, 0)
+    z = 100 + 0.1 * xy[:, 0] + np.where(tree_id > 0, heights_m[nearest] - 2 * distance_m, 0)
+    xyz = np.column_stack([xy, z])
+
+    def las(rows=slice(None), epsg=32633, scale=0.001):
+        header = laspy.LasHeader(version="1.4", point_format=6)
+        header.offsets, header.scales = CORNER, [scale] * 3
+        if epsg:
+            header.add_crs(pyproj.CRS.from_epsg(epsg))
+        record = laspy.LasData(header)
+        record.xyz = xyz[rows] + CORNER
+        record.classification = np.where(tree_id[rows] > 0, 1, 2)
+        record.gps_time = np.arange(len(xy))[rows]
+        return record
+
+    def tiles(folder, overlap_m=0.0):
+        """Three by three. `gps_time` is each point's row in the orchard."""
+        folder.mkdir(parents=True)
+        edges = [-10, 20, 40, 70]
+        for column, row in np.ndindex(3, 3):
+            low, high = np.array([[edges[column + end], edges[row + end]] for end in (0, 1)])
+            inside = ((xy >= low - overlap_m) & (xy < high + overlap_m)).all(axis=1)
+            las(inside).write(folder / f"t{column}{row}.laz")
+        return folder
+
+    def labels(folder):
+        """Of each point in the labelled tiles, which must agree. -1 where none has it."""
+        found = np.full(len(xy), -1)
+        for path in folder.glob("*.laz"):
+            tile = laspy.read(path)
+            rows = np.asarray(tile.gps_time).astype(int)
+            assert ((found[rows] == -1) | (found[rows] == tile.tree_id)).all()
+            found[rows] = tile.tree_id
+        return found
+
+    return SimpleNamespace(
+        xyz=xyz,
+        tree_id=tree_id,
+        tops=tops + CORNER[:2],
+        heights_m=heights_m,
+        las=las,
+        tiles=tiles,
+        labels=labels,
+    )

@@ -69,3 +69,21 @@ def test_the_cap_drops_the_least_used_and_a_damaged_entry_is_a_miss(tmp_path):
     assert sorted(path.name[0] for path in tmp_path.iterdir()) == ["a", "c", "m"]
     (tmp_path / f"{'a' * 64}.npz").write_bytes(b"PK")
     assert cache.get("a" * 64) is None
+
+
+def test_pictures_are_drawn_again_only_if_they_would_differ(toy_trees, tmp_path, monkeypatch):
+    from treebench.harness.tasks.point_labels.task import LeafWood
+
+    titles, usual = [], LeafWood.draw
+    monkeypatch.setattr(LeafWood, "draw", lambda *given: titles.append(given[-1]) or usual(*given))
+
+    def evidence(**settings):
+        quick = {"baselines": False, "pictures": 1, "tracking": {"enabled": False}, "executor": "serial"}
+        (result,) = run(dataset=toy_trees, method="majority", output=tmp_path / "out", **quick | settings)
+        return {path.relative_to(result.folder): path.read_bytes() for path in result.folder.glob("*/1-*")}
+
+    first = evidence()
+    assert sorted(path.suffix for path in first) == [".json", ".png"]
+    assert (evidence(), len(titles)) == (first, 1)
+    assert evidence(transforms={"jitter": {"sigma_m": 0.01}}) != first
+    assert titles == [titles[0]] * 2
