@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from importlib import metadata
 
 from ..config.catalog import choices_hint, list_configs
+from ..garbage import collect_seldom
 from .encoding import any_text_printable
 from .usage import USAGE, VERB_HELP
 
@@ -17,6 +18,7 @@ _NOT_WORK = ("list", "ui")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    collect_seldom()
     with any_text_printable():
         return _answer(*(list(sys.argv[1:] if arguments is None else arguments) or [""]))
 

@@ -29,7 +29,7 @@ class Evaluator:
     """A context manager. Its workers start on first need, and serve every method that it is asked about."""
 
     def __init__(self, data: LabelledData, blinding: Blinding, executor: Executor, cache: Cache) -> None:
-        self._dataset, self._executor, self._cache = data.dataset, executor, cache
+        self._dataset, self._executor, self.cache = data.dataset, executor, cache
         self._bench = Payload(Bench(data.dataset, blinding))
         self._digests = sample_digests(data.dataset)
         self._setting = [
@@ -44,7 +44,7 @@ class Evaluator:
 
     def __enter__(self) -> Self:
         self._run = self._stack.enter_context(self._executor.opened())
-        self._stack.callback(self._cache.trim)
+        self._stack.callback(self.cache.trim)
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -67,7 +67,7 @@ class Evaluator:
         for fold in folds:
             indices = []
             for index in fold.test_indices:
-                entry = self._cache.get(key_of[index])
+                entry = self.cache.get(key_of[index])
                 if entry is None:
                     indices.append(index)
                 else:
@@ -83,7 +83,7 @@ class Evaluator:
         for outcome in self._scored(calls):
             if not outcome.error:  # a failure may be of the moment, so it is tried again
                 entry = {name: getattr(outcome, name) for name in _CACHED_FIELDS}
-                self._cache.put(key_of[outcome.index], {**entry, "cost": vars(outcome.cost)})
+                self.cache.put(key_of[outcome.index], {**entry, "cost": vars(outcome.cost)})
             yield outcome
 
     def _fitted(self, method: Payload, folds: Sequence[Fold]) -> list[Payload]:
@@ -123,7 +123,7 @@ class Evaluator:
             )
 
     def _keys(self, method: Named[Any], folds: Sequence[Fold]) -> dict[int, str | None]:
-        cacheable = self._cache.enabled and not is_precomputed(method.instance)
+        cacheable = self.cache.enabled and not is_precomputed(method.instance)
         identity = cacheable and [
             method.config,
             named_files(method.config),

@@ -3,10 +3,11 @@
 import contextlib
 import functools
 import hashlib
+import os
 import platform
 import shutil
 import subprocess
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -55,11 +56,21 @@ def source_digest() -> str:
     """Identifies the code also where there is no commit, or the checkout has changes."""
     digest = hashlib.sha256()
     for package in ("conf", "datasets", "harness", "methods"):
-        # The same on every system: Windows sorts paths without case, and macOS leaves hidden files about.
-        for path in sorted((_SOURCE_ROOT / package).rglob("[!.]*"), key=lambda path: path.parts):
-            if path.is_file() and "__pycache__" not in path.parts:
-                digest.update(path.relative_to(_SOURCE_ROOT).as_posix().encode() + path.read_bytes())
+        for path in _files_in(package):
+            digest.update(path.encode())
+            digest.update((_SOURCE_ROOT / path).read_bytes())
     return digest.hexdigest()
+
+
+def _files_in(folder: str) -> Iterator[str]:
+    """In the same order on every system: Windows sorts paths without case, and macOS leaves hidden files about."""
+    for entry in sorted(os.scandir(_SOURCE_ROOT / folder), key=lambda entry: entry.name):
+        if entry.name.startswith(".") or entry.name == "__pycache__":
+            continue
+        if entry.is_dir():
+            yield from _files_in(f"{folder}/{entry.name}")
+        elif entry.is_file():
+            yield f"{folder}/{entry.name}"
 
 
 def _git_commit() -> dict[str, str]:

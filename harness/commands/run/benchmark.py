@@ -20,6 +20,7 @@ from ...results.run_folder import Run, file_name, new_folder, save_run
 from ...results.summary import POOLED, sample_table, summarise
 from ...results.tracking.tracker import Tracker
 from .entrants import Entrant
+from .evidence import Evidence
 from .kept import Keeper
 
 _TAGS = ("task", "dataset", "method", "protocol", "dataset_digest")
@@ -70,9 +71,10 @@ class Benchmark:
             keeper.finish()
             run = self._record(entrant, config, started, folder, outcomes, baselines)
             save_run(run)
-            self._save_evidence(run, outcomes)
+            evidence = Evidence(self.data.task, folder, self.evaluator.cache)
+            self._save_evidence(run, outcomes, evidence)
             if overview:
-                self._save_overview(run, name, overview)
+                evidence.save_overview(overview, run.summary, name)
             tags = {name: getattr(run, name) for name in _TAGS}
             tags["role"] = "baseline" if run.is_baseline else "method"
             tags |= {"site": run.site, **({"suite": self.selection.name} if run.suite else {})}
@@ -165,29 +167,14 @@ class Benchmark:
             )
         return covered
 
-    def _save_overview(self, run: Run, title: str, rows: list[Any]) -> None:
-        from ...tasks.canvas import save_figure
-
-        (run.folder / "pictures").mkdir(exist_ok=True)
-        figure = self.data.task.instance.draw_overview(rows, run.summary, title)
-        save_figure(figure, run.folder / "pictures" / "overview.png")
-
-    def _save_evidence(self, run: Run, outcomes: list[Outcome]) -> None:
+    def _save_evidence(self, run: Run, outcomes: list[Outcome], evidence: Evidence) -> None:
         dataset = self.data.dataset
         traces = [f"{dataset.names[outcome.index]}\n{outcome.trace}" for outcome in outcomes if outcome.error]
         if traces:
             write_text(run.folder / "errors.txt", "\n".join(traces))
         for place, outcome in enumerate((each for each in outcomes if each.result is not None), start=1):
             assert outcome.result is not None
-            from ...results.sample_views import save_view
-            from ...tasks.canvas import save_figure
-
             sample = dataset[outcome.index]
             metric = self.data.task.instance.headline[0].removeprefix(POOLED)
             title = f"{run.method} on {sample.name}{self.data.simulated_mark}: {metric} {self._rank(outcome)[0]:.3f}"
-            (run.folder / "pictures").mkdir(exist_ok=True)
-            figure = self.data.task.instance.draw(sample.cloud, outcome.result, sample.reference, title)
-            stem = f"{place}-{file_name(sample.name)}"
-            save_figure(figure, run.folder / "pictures" / f"{stem}.png")
-            (run.folder / "views").mkdir(exist_ok=True)
-            save_view(self.data.task.instance, sample, outcome.result, run.folder / "views" / f"{stem}.json")
+            evidence.save_sample(sample, outcome.result, title, f"{place}-{file_name(sample.name)}")
