@@ -5,13 +5,10 @@ import warnings
 from collections.abc import Mapping
 from pathlib import Path
 
-import laspy
-
 from ...arrays import Array, Ints
 from ...errors import TreebenchWarning
 from ..atomic import writable_folder
 from ..reading import Scan
-from .laz import write_scan
 
 TREE_CLOUDS_SUFFIX = ".trees"
 
@@ -20,6 +17,10 @@ def write_tree_clouds(
     folder: Path, scan: Scan, rows_of_tree: Mapping[int, Ints], added: Mapping[str, Array]
 ) -> list[Path]:
     """As ``tree_ID.laz``. Such files of an earlier run go, since they would pass for trees of this one."""
+    import laspy
+
+    from .laz import write_scan
+
     paths = [folder / f"tree_{tree_id}.laz" for tree_id in rows_of_tree]
     writable_folder(folder)
     # What there is to say of the fields would be said again for every tree.

@@ -10,7 +10,6 @@ import numpy as np
 from ....datasets import Frame, PointLabels, Result, Skeleton, Trees
 from ....datasets.arrays import Ints
 from ....datasets.formats.atomic import write_text
-from ....datasets.formats.exports.laz import write_scan
 from ....datasets.formats.exports.skeleton import SKELETON_SUFFIXES, source_tables, write_skeleton_files
 from ....datasets.formats.exports.tree_clouds import TREE_CLOUDS_SUFFIX, write_tree_clouds
 from ....datasets.formats.reading import Scan
@@ -88,6 +87,8 @@ class Outcome:
         if self.skeleton is not None:
             files = self._export_models(scan, stem)
         elif self.wood is not None:
+            from ....datasets.formats.exports.laz import write_scan
+
             files = [with_suffix(stem, ".laz")]
             write_scan(files[0], scan, added)
         else:

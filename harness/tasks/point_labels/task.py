@@ -9,7 +9,6 @@ import numpy as np
 
 from ....datasets import Frame, InputError, PointCloud, PointLabels, Sample, Stalks
 from ....datasets.formats.atomic import write_text
-from ....datasets.formats.exports.laz import write_scan
 from ....datasets.formats.exports.trees import in_source_frame
 from ....datasets.formats.reading import Scan
 from ....datasets.types.results import CLASSES_OF_TASK, UNLABELLED
@@ -64,6 +63,8 @@ class PointLabelTask(Task):
         )
 
     def export(self, scan: Scan, result: PointLabels, stem: Path) -> list[Path]:
+        from ....datasets.formats.exports.laz import write_scan
+
         path = with_suffix(stem, ".laz")
         write_scan(path, scan, {self.classes[1]: result.labels.astype(np.uint8)})
         return [path]
@@ -110,6 +111,8 @@ class StalkLeaf(PointLabelTask):
         return replace(result, labels=np.where(is_ear, self.ears_are_stalk, result.labels))
 
     def export(self, scan: Scan, result: PointLabels, stem: Path) -> list[Path]:
+        from ....datasets.formats.exports.laz import write_scan
+
         cloud_path, table_path = (with_suffix(stem, suffix) for suffix in self.output_suffixes)
         if not isinstance(result, Stalks):
             if table_path.exists():
