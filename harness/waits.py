@@ -7,7 +7,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any
+
+from ..datasets.compiling.kernel import compile_listeners
 
 # A line comes after a tenth of the time so far, within these bounds, so that a night's log stays short.
 _SHORTEST_GAP_S = 10.0
@@ -57,19 +58,17 @@ def _report_until(over: threading.Event) -> None:
 
 @contextmanager
 def compile_notice() -> Iterator[None]:
-    """Says, once a process, that numba is compiling a kernel which it will keep on disk."""
-    from numba.core import event
-
-    class Notice(event.Listener):  # type: ignore[misc]
-        def on_start(self, compiling: Any) -> None:
-            if compiling.data["dispatcher"].stats.cache_path and not next(_compile_events):
-                _say("compiling, first use only: this can take a minute or two")
-
-        def on_end(self, compiling: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Notice()):
+    """Says, once a process, that a kernel is being compiled."""
+    compile_listeners.append(_announce_compiling)
+    try:
         yield
+    finally:
+        compile_listeners.remove(_announce_compiling)
+
+
+def _announce_compiling() -> None:
+    if not next(_compile_events):
+        _say("compiling, first use only: this can take a minute")
 
 
 def _say(line: str) -> None:

@@ -8,7 +8,16 @@ ROOT = Path(__file__).parents[1]
 # From the top down.
 LAYERS = {
     "harness": ["cli", "commands", "results", "execution", "config", "core", "tasks"],
-    "datasets": ["other_tools", "benchmarks", "simulation", "samples", "references", "formats", "types"],
+    "datasets": [
+        "other_tools",
+        "benchmarks",
+        "simulation",
+        "samples",
+        "references",
+        "formats",
+        "types",
+        "compiling",
+    ],
 }
 
 

@@ -1,9 +1,9 @@
 """The compiled pass that spares the convex hulls most of their points."""
 
-import numba
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
+from ..compiling.kernel import compiled
 
 # Anticlockwise.
 _DIRECTIONS = np.array([[np.cos(angle), np.sin(angle)] for angle in np.arange(8) * np.pi / 4])
@@ -11,7 +11,7 @@ _DIRECTIONS = np.array([[np.cos(angle), np.sin(angle)] for angle in np.arange(8)
 _MARGIN_M2 = 1e-9
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def may_be_on_hull(xyz: Floats, members: Ints, tree: Ints, tree_count: int) -> Bools:
     """False for the members that lie inside the polygon of their tree's outermost points (Akl and Toussaint)."""
     sides = len(_DIRECTIONS)

@@ -2,13 +2,13 @@
 
 import math
 
-import numba
 import numpy as np
 
 from ...datasets.arrays import Floats, Ints
+from ...datasets.compiling.kernel import compiled
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def grow_downwards(xy: Floats, reach_m: Floats, cell_m: float) -> Ints:
     """A tree number for each point, highest first: that of the nearest earlier point in reach, or a new one.
 

@@ -3,9 +3,9 @@
 from functools import lru_cache
 
 import numpy as np
-from numba import njit
 
 from ...datasets.arrays import Floats, Ints
+from ...datasets.compiling.kernel import compiled
 
 Circle = tuple[float, float, float]
 
@@ -76,7 +76,7 @@ def _plane(xy: Floats) -> Floats:
     return np.array(np.asarray(xy)[:, :2], dtype=np.float64, order="C")
 
 
-@njit(cache=True)
+@compiled()
 def _algebraic(xy: Floats) -> Circle:
     n = len(xy)
     if n < 3:
@@ -99,7 +99,7 @@ def _algebraic(xy: Floats) -> Circle:
     return x0 + a, y0 + b, np.sqrt(a * a + b * b + (uu + vv) / n)
 
 
-@njit(cache=True)
+@compiled()
 def _geometric(xy: Floats, x: float, y: float, radius_m: float, band_m: float) -> Circle:
     for _ in range(30):
         total = c = s = e = cc = cs = ss = ce = se = 0.0
@@ -129,7 +129,7 @@ def _geometric(xy: Floats, x: float, y: float, radius_m: float, band_m: float) -
     return (x, y, radius_m) if radius_m > 0 else (np.nan, np.nan, np.nan)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled(nogil=True, error_model="numpy")
 def _ransac(
     xy: Floats,
     triples: Ints,

@@ -1,10 +1,10 @@
 """The skeleton that is left when the ends are cut off all shortest paths."""
 
 import numpy as np
-from numba import njit
 from scipy.sparse import csr_array
 
 from ...datasets.arrays import Bools, Floats, Ints
+from ...datasets.compiling.kernel import compiled
 from ..geometry import connected_components
 from ..geometry.graphs import shortest_path_tree
 
@@ -29,7 +29,7 @@ def trimmed_paths(graph: csr_array, root: int, steps: int) -> Bools:
     return heights >= steps
 
 
-@njit(cache=True)
+@compiled()
 def _subtree_heights(parents: Ints, parents_first: Ints) -> Ints:
     heights = np.zeros(len(parents), np.int32)
     for position in range(len(parents_first) - 1, -1, -1):

@@ -1,10 +1,10 @@
 """From nodes and parents in any order to a Skeleton."""
 
 import numpy as np
-from numba import njit
 
 from ...datasets import Skeleton
 from ...datasets.arrays import Floats, Ints
+from ...datasets.compiling.kernel import compiled
 from ...datasets.types.branches import orders_by_length
 
 
@@ -22,7 +22,7 @@ def assemble(xyz: Floats, parent: Ints, radius_m: Floats, order: Ints | None = N
     )
 
 
-@njit(cache=True)
+@compiled()
 def _parents_first(parent: Ints) -> Ints:
     first_child, next_sibling = np.full(len(parent), -1), np.full(len(parent), -1)
     rows, count = np.empty(len(parent), np.int64), 0

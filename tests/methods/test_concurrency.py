@@ -37,7 +37,7 @@ def test_results_are_the_same_as_alone(digests, way):
 def test_nothing_starts_the_thread_pool_of_numba():
     """Without TBB, that pool ends either a forked child or a process that uses it from two threads."""
     starters = re.compile(
-        r"njit\(.*\bparallel=|import .*\b(prange|get_num_threads)|numba\.(prange|get_num_t)"
+        r"(njit|compiled|linked)\(.*\bparallel=|import .*\b(prange|get_num_threads)|numba\.(prange|get_num_t)"
     )
     sources = [
         path for folder in ("datasets", "methods", "harness") for path in (ROOT / folder).rglob("*.py")

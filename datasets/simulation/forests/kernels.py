@@ -1,9 +1,9 @@
 """Compiled steps: clumps into voxels, and pulses through the voxels by the law of Beer and Lambert."""
 
 import numpy as np
-from numba import njit
 
 from ...arrays import Floats, Ints
+from ...compiling.kernel import compiled
 
 VOXEL_M = 0.25
 GROUND = -1
@@ -11,7 +11,7 @@ GROUND = -1
 _FELT_M = 0.5
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def excess_depths_m(xyz: Floats, tree: Ints, rivals: Ints, crowns: Floats, reach_m: Floats) -> Floats:
     """How much deeper each clump lies in a rival's crown than in its own.
 
@@ -38,7 +38,7 @@ def excess_depths_m(xyz: Floats, tree: Ints, rivals: Ints, crowns: Floats, reach
     return excess_m
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def fill_voxels(
     extinction: Floats, owner: Ints, xyz: Floats, radius_m: Floats, half_m: Floats, per_m: Floats, tree: Ints
 ) -> None:
@@ -60,7 +60,7 @@ def fill_voxels(
                         extinction[i, j, k], owner[i, j, k] = per_m[clump], tree[clump]
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def echoes(
     extinction: Floats,
     owner: Ints,

@@ -1,11 +1,11 @@
-"""Compiled ray casting. It is one file because numba's cache does not notice changes in other files."""
+"""Compiled ray casting."""
 
 import math
 
-import numba
 import numpy as np
 
 from ...arrays import Floats, Ints
+from ...compiling.kernel import compiled, linked
 from ..scene import BLADE, CONE, SHOOT
 
 Vector = tuple[float, float, float]
@@ -14,10 +14,8 @@ _LEAF_SIZE = 3
 _MAX_DEPTH = 128  # 63 bits of Morton code, then halving among equal codes
 _MISS = (math.inf, 0.0)
 
-_compiled = numba.njit(cache=True, error_model="numpy")
 
-
-@_compiled
+@compiled(error_model="numpy")
 def build_hierarchy(codes: Ints, low: Floats, high: Floats, links: Ints, boxes: Floats) -> int:
     """Splits primitives, sorted by Morton code, at the highest differing bit. Returns the node count.
 
@@ -50,22 +48,22 @@ def build_hierarchy(codes: Ints, low: Floats, high: Floats, links: Ints, boxes: 
     return used
 
 
-@_compiled
+@linked(error_model="numpy")
 def _dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@_compiled
+@linked(error_model="numpy")
 def _cross(a: Vector, b: Vector) -> Vector:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
-@_compiled
+@linked(error_model="numpy")
 def _add(a: Vector, b: Vector, times: float) -> Vector:
     return a[0] + times * b[0], a[1] + times * b[1], a[2] + times * b[2]
 
 
-@_compiled
+@linked(error_model="numpy")
 def _hit_flat(offset: Vector, ray: Vector, u: Vector, v: Vector, ellipse: bool) -> tuple[float, float]:
     normal = _cross(u, v)
     facing = _dot(normal, ray)
@@ -78,7 +76,7 @@ def _hit_flat(offset: Vector, ray: Vector, u: Vector, v: Vector, ellipse: bool) 
     return -_dot(offset, normal) / facing, abs(facing) / math.sqrt(_dot(normal, normal))
 
 
-@_compiled
+@linked(error_model="numpy")
 def _hit_tube(offset: Vector, ray: Vector, span: Vector, size: Vector, chance: float) -> tuple[float, float]:
     """A cone's outer wall, or if ``size[2]`` is not 0, a needle at the depth that ``chance`` draws."""
     length = math.sqrt(_dot(span, span))
@@ -105,7 +103,7 @@ def _hit_tube(offset: Vector, ray: Vector, span: Vector, size: Vector, chance: f
     return distance, math.sqrt(chance * 4096 % 1)
 
 
-@_compiled
+@linked(error_model="numpy")
 def _chance(key: int, row: int) -> float:
     """A uniform number fixed by a ray and a primitive, so that no thread holds a random state."""
     bits = np.uint64(key) + np.uint64(row) * np.uint64(0x9E3779B97F4A7C15)
@@ -114,7 +112,7 @@ def _chance(key: int, row: int) -> float:
     return float(bits >> np.uint64(11)) / 2.0**53
 
 
-@_compiled
+@linked(error_model="numpy")
 def _box_entry(
     boxes: Floats, node: int, origin: Vector, inverse: Vector, radius_m: float, spread: float
 ) -> float:
@@ -131,7 +129,7 @@ def _box_entry(
     return enter if enter <= leave else math.inf
 
 
-@numba.njit(cache=True, error_model="numpy", nogil=True)
+@compiled(error_model="numpy", nogil=True)
 def trace_beams(
     links: Ints,
     boxes: Floats,

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from ....datasets.arrays import Floats, Ints
+from ....datasets.compiling.kernel import compiled
 
 # Table 1 of the paper, in order: Area, C-1, C-2, Ratio-1, Ratio-2, Bias-1 to Bias-4.
 FEATURES = (
@@ -51,7 +51,7 @@ def overlap(points: Floats, cells: Ints, others: Floats, contact_m: float) -> fl
     return float(_count_distinct(cells[_touching(points, others, contact_m)]) / _count_distinct(cells))
 
 
-@njit(cache=True)
+@compiled()
 def _count_distinct(cells: Ints) -> int:
     """By hashing, as sorting would take longer than all other features together."""
     table, count = np.full(2 * len(cells) + 1, -1), 0
@@ -64,7 +64,7 @@ def _count_distinct(cells: Ints) -> int:
     return count
 
 
-@njit(cache=True)
+@compiled()
 def _hull(points: Floats, origin: Floats) -> Floats:
     """The corners about ``origin``, anticlockwise and with the first repeated (Andrew's monotone chain)."""
     count = len(points)
@@ -84,7 +84,7 @@ def _hull(points: Floats, origin: Floats) -> Floats:
     return corners[:size]
 
 
-@njit(cache=True)
+@compiled()
 def _outline(corners: Floats) -> tuple[float, float, float, float, float]:
     """A hull's area, the width and length of its smallest rectangle, and the x and y of its centre."""
     area = moment_x = moment_y = width = length = 0.0
@@ -111,7 +111,7 @@ def _outline(corners: Floats) -> tuple[float, float, float, float, float]:
     return area, width, length, moment_x / area, moment_y / area
 
 
-@njit(cache=True)
+@compiled()
 def _moments(points: Floats, origin: Floats) -> tuple[Floats, Floats, float, float]:
     """The centroid about ``origin``, the covariance, the offset between layers one and three, the height."""
     top, bottom, height_m = -np.inf, np.inf, -np.inf
@@ -140,7 +140,7 @@ def _moments(points: Floats, origin: Floats) -> tuple[Floats, Floats, float, flo
     return centroid, covariance, apart, height_m
 
 
-@njit(cache=True)
+@compiled()
 def _touching(points: Floats, others: Floats, contact_m: float) -> Ints:
     found, count, first = np.empty(len(points), np.int64), 0, 0
     for point in range(len(points)):

@@ -4,9 +4,9 @@ They choose representatives that minimise the points' dissimilarity to them, by 
 """
 
 import numpy as np
-from numba import njit
 
 from ....datasets.arrays import Floats, Ints
+from ....datasets.compiling.kernel import compiled, linked
 from ...geometry import local_shape, nearest_neighbours, voxel_thin
 
 _NEIGHBOURS = 10
@@ -37,7 +37,7 @@ def supervoxels(xyz: Floats, size_m: float, device: str) -> Ints:
     return np.unique(representative, return_inverse=True)[1]
 
 
-@njit(cache=True)
+@linked()
 def _dissimilarity(described: Floats, a: int, b: int) -> float:
     squared = cosine = 0.0
     for axis in range(3):
@@ -46,14 +46,14 @@ def _dissimilarity(described: Floats, a: int, b: int) -> float:
     return float(1 - abs(cosine) + np.sqrt(squared))
 
 
-@njit(cache=True)
+@linked()
 def _root(representative: Ints, point: int) -> int:
     while representative[point] != point:
         point = representative[point]
     return point
 
 
-@njit(cache=True)
+@compiled()
 def _fuse(described: Floats, neighbours: Ints, representative: Ints, sizes: Floats, allowance: float) -> int:
     """Joins adjacent supervoxels where that adds less dissimilarity than ``allowance``; returns how often."""
     fusions = 0
@@ -71,7 +71,7 @@ def _fuse(described: Floats, neighbours: Ints, representative: Ints, sizes: Floa
     return fusions
 
 
-@njit(cache=True)
+@compiled()
 def _exchange(described: Floats, neighbours: Ints, representative: Ints) -> None:
     """Moves each point to the adjacent supervoxel whose representative is most like it."""
     for point in range(len(neighbours)):

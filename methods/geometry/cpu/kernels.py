@@ -1,42 +1,34 @@
-"""How kernels are compiled and spread over threads.
-
-numba notices a change only in a kernel's own file. After editing a kernel that other files call, delete this
-package's ``__pycache__``.
-"""
+"""How kernels are compiled and spread over threads."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
-import numba
 import numpy as np
 
+from ....datasets.compiling.kernel import Function, compiled, linked
 from ....datasets.machine import thread_count
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 # numba compiles a step anew for each integer width and each literal that it is given. This cast avoids that.
 int64 = cast(Callable[[Any], int], np.int64)
 
 # No fast-math: searches are exact because every distance is rounded in the same way.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    return compiled(**_OPTIONS)(function)
 
 
 def step(function: Function) -> Function:
     """Compile a function that only kernels call and that allocates nothing, so needs no reference counts."""
-    options = {"no_cpython_wrapper": True, "forceinline": True, "_nrt": False}
-    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+    return linked(forceinline=True, _nrt=False, **_OPTIONS)(function)
 
 
 def summing_step(function: Function) -> Function:
     """A step whose sums may be regrouped, which lets them use vector instructions."""
-    options = {"no_cpython_wrapper": True, "fastmath": {"reassoc", "contract"}, "_nrt": False}
-    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+    return linked(fastmath={"reassoc", "contract"}, _nrt=False, **_OPTIONS)(function)
 
 
 def in_threads(task: Callable[[int, int], object], count: int, batch: int) -> None:

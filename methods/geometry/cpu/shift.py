@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from ....datasets.arrays import Floats, Ints
+from ....datasets.compiling.kernel import compiled, linked
 from .kernels import in_threads
 
 _SEEDS_PER_BATCH = 256
@@ -28,7 +28,7 @@ class CpuShift:
         return shifts
 
 
-@njit(cache=True, fastmath={"contract"})
+@linked(fastmath={"contract"})
 def _gaussian(squared: float) -> float:
     """exp(-squared / 2) to 1e-13 from 0 to 1. A series runs in vector registers, which ``exp`` does not."""
     total = 0.0
@@ -37,7 +37,7 @@ def _gaussian(squared: float) -> float:
     return total
 
 
-@njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"})
+@compiled(nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"})
 def _shift(
     axes: Floats,
     seeds: Floats,

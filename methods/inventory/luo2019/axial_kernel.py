@@ -1,9 +1,9 @@
 """The test of step 2, compiled: do the points in a small cylinder spread evenly along it?"""
 
 import numpy as np
-from numba import njit
 
 from ....datasets.arrays import Bools, Floats, Ints
+from ....datasets.compiling.kernel import compiled, linked
 from ...geometry.cpu.kernels import in_threads
 
 _BINS = 5
@@ -37,7 +37,7 @@ def on_even_cylinders(
     return is_stem
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _mark(
     xyz: Floats,
     directions: Floats,
@@ -61,7 +61,7 @@ def _mark(
                 marks[aligned[i]] = True
 
 
-@njit(cache=True)
+@linked()
 def _gather(
     xyz: Floats,
     directions: Floats,
@@ -101,7 +101,7 @@ def _gather(
     return found
 
 
-@njit(cache=True)
+@linked()
 def _first_from(rising: Floats | Ints, low: int, high: int, value: float) -> int:
     while low < high:
         middle = (low + high) // 2

@@ -1,9 +1,9 @@
 """The robust cylinder fit of step 3, compiled. Parameters are Lukacs's: rho, phi, theta, alpha and curvature."""
 
 import numpy as np
-from numba import njit
 
 from ....datasets.arrays import Floats
+from ....datasets.compiling.kernel import compiled, linked
 
 TUKEY_C = 4.6851
 _SMALLEST_SIGMA_M = 0.001
@@ -35,7 +35,7 @@ def fitted_cylinder(
     return origin + np.array([x, y, z]), np.array([a, b, c]) * np.copysign(1, c), float(1 / terms[4])
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _axis_of(terms: Floats) -> tuple[float, float, float, float, float, float]:
     """The axis's point nearest the origin, and its direction."""
     reach = terms[0] + 1 / terms[4]
@@ -51,7 +51,7 @@ def _axis_of(terms: Floats) -> tuple[float, float, float, float, float, float]:
     )
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _distances(points: Floats, terms: Floats, gaps_m: Floats) -> None:
     """Equation 1 of the paper."""
     x, y, z, a, b, c = _axis_of(terms)
@@ -60,7 +60,7 @@ def _distances(points: Floats, terms: Floats, gaps_m: Floats) -> None:
         gaps_m[i] = np.sqrt(max(u * u + v * v + w * w - (u * a + v * b + w * c) ** 2, 0.0)) - 1 / terms[4]
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _levenberg_marquardt(points: Floats, weights: Floats, terms: Floats) -> None:
     """Minimises equation 4 in place."""
     rows, system, trial = np.empty((6, len(points))), np.empty((5, 6)), np.empty(5)
@@ -92,7 +92,7 @@ def _levenberg_marquardt(points: Floats, weights: Floats, terms: Floats) -> None
             damping *= 10
 
 
-@njit(cache=True)
+@linked()
 def _weighted_dot(weights: Floats, a: Floats, b: Floats) -> float:
     total = 0.0
     for i in range(len(weights)):
@@ -100,7 +100,7 @@ def _weighted_dot(weights: Floats, a: Floats, b: Floats) -> float:
     return total
 
 
-@njit(cache=True, error_model="numpy")
+@linked(error_model="numpy")
 def _eliminate(system: Floats) -> None:
     """Gauss-Jordan. The matrix is positive definite, so it needs no pivots."""
     for j in range(5):

@@ -1,12 +1,12 @@
 """Kernels that split a tree of nodes into branches and smooth along them."""
 
 import numpy as np
-from numba import njit
 
 from ....datasets.arrays import Floats, Ints
+from ....datasets.compiling.kernel import compiled
 
 
-@njit(cache=True)
+@compiled()
 def split_into_branches(parent: Ints, weight: Floats, straightness: Floats) -> tuple[Ints, Ints]:
     """The nodes branch by branch, each from base to tip and after its parent branch; and where each starts.
 
@@ -32,7 +32,7 @@ def split_into_branches(parent: Ints, weight: Floats, straightness: Floats) -> t
     return rows, starts[: branches + 1]
 
 
-@njit(cache=True)
+@compiled()
 def smooth_along(
     values: Floats, weight: Floats, place: Floats, width: Floats, starts: Ints
 ) -> tuple[Floats, Floats]:
@@ -59,7 +59,7 @@ def smooth_along(
     return level, slope
 
 
-@njit(cache=True)
+@compiled()
 def median_along(values: Floats, reach: int, starts: Ints) -> Floats:
     """The lower median of each node's value and those of ``reach`` nodes either way on its branch."""
     medians = values.copy()

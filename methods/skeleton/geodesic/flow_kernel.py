@@ -1,14 +1,14 @@
 """The kernel that sums what each point of a tree of paths carries."""
 
 import numpy as np
-from numba import njit
 
 from ....datasets.arrays import Floats, Ints
+from ....datasets.compiling.kernel import compiled
 
 _REACH_POWER = 4
 
 
-@njit(cache=True)
+@compiled()
 def carry_to_root(parent: Ints, load: Floats, out_m: Floats) -> tuple[Floats, Ints]:
     """The load on each point and all beyond it; and the child that goes on from it, or -1.
 

@@ -1,19 +1,19 @@
 """Kernels that compare each branch with the one that it grows from, its host."""
 
 import numpy as np
-from numba import njit
 
 from ....datasets.arrays import Bools, Floats, Ints
+from ....datasets.compiling.kernel import compiled, linked
 
 
-@njit(cache=True)
+@linked()
 def _distance(xyz: Floats, a: int, b: int) -> float:
     return float(
         ((xyz[a, 0] - xyz[b, 0]) ** 2 + (xyz[a, 1] - xyz[b, 1]) ** 2 + (xyz[a, 2] - xyz[b, 2]) ** 2) ** 0.5
     )
 
 
-@njit(cache=True)
+@linked()
 def _nearest(xyz: Floats, node: int, low: int, high: int) -> int:
     best, best_m = low, np.inf
     for other in range(low, high):
@@ -23,7 +23,7 @@ def _nearest(xyz: Floats, node: int, low: int, high: int) -> int:
     return best
 
 
-@njit(cache=True)
+@compiled()
 def absorb_into_hosts(
     xyz: Floats,
     parent: Ints,
@@ -59,7 +59,7 @@ def absorb_into_hosts(
     return target, is_inside
 
 
-@njit(cache=True)
+@compiled()
 def aim_at_hosts(xyz: Floats, parent: Ints, starts: Ints, branch_of: Ints, heading: Floats) -> Ints:
     """Parents, with each branch hung from the node of its host that lies most nearly straight behind it."""
     parent = parent.copy()

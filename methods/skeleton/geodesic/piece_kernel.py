@@ -1,12 +1,12 @@
 """The kernel that finds the connected pieces of each slice."""
 
 import numpy as np
-from numba import njit
 
 from ....datasets.arrays import Ints
+from ....datasets.compiling.kernel import compiled, linked
 
 
-@njit(cache=True)
+@compiled()
 def pieces_of_slices(level: Ints, start: Ints, end: Ints, ahead: Ints) -> Ints:
     """Labels that points of one level share if edges join them, at that level or up to ``ahead`` beyond it.
 
@@ -32,7 +32,7 @@ def pieces_of_slices(level: Ints, start: Ints, end: Ints, ahead: Ints) -> Ints:
     return piece
 
 
-@njit(cache=True)
+@linked()
 def _root(leader: Ints, point: int) -> int:
     while leader[point] != point:
         leader[point] = leader[leader[point]]

@@ -1,9 +1,9 @@
 """The centre of a projected cluster, from two rounds of perpendicular bisectors (eq. 4 to 6)."""
 
 import numpy as np
-from numba import njit
 
 from ....datasets.arrays import Floats, Ints
+from ....datasets.compiling.kernel import compiled, linked
 
 _DRAWS_PER_POINT = 16
 _MOST_DRAWS = 1024
@@ -22,7 +22,7 @@ def bisector_centres(xy: Floats, starts: Ints, sigma_m: float, seed: int) -> Flo
     return centres
 
 
-@njit(cache=True)
+@compiled()
 def _centres(xy: Floats, starts: Ints, sigma_m: float, draws: Floats) -> Floats:
     centres = np.empty((len(starts) - 1, 2))
     for cluster in range(len(centres)):
@@ -35,12 +35,12 @@ def _centres(xy: Floats, starts: Ints, sigma_m: float, draws: Floats) -> Floats:
     return centres
 
 
-@njit(cache=True)
+@linked()
 def _centroid(points: Floats) -> tuple[float, float]:
     return points[:, 0].mean(), points[:, 1].mean()
 
 
-@njit(cache=True)
+@linked()
 def _crossings(points: Floats, draws: Floats, farthest: float) -> Floats:
     """Where the bisectors of two drawn pairs cross. Points in a line give no crossing, and stand in for them."""
     x, y = _centroid(points)
@@ -63,7 +63,7 @@ def _crossings(points: Floats, draws: Floats, farthest: float) -> Floats:
     return crossings[:count] if count else points
 
 
-@njit(cache=True)
+@linked()
 def _bisector(points: Floats, first: float, second: float, x: float, y: float) -> tuple[float, float, float]:
     """The line ``nx * dx + ny * dy = c``, where dx and dy are offsets from (x, y)."""
     p, q = int(first * len(points)), int(second * len(points))
@@ -71,7 +71,7 @@ def _bisector(points: Floats, first: float, second: float, x: float, y: float) -
     return nx, ny, nx * (points[p, 0] + nx / 2 - x) + ny * (points[p, 1] + ny / 2 - y)
 
 
-@njit(cache=True)
+@linked()
 def _reliable(expected: Floats, sigma_m: float) -> Floats:
     count = min(len(expected), _MOST_DRAWS)  # more only where the points stand in for crossings
     weights, greatest = np.ones(count), 0.0

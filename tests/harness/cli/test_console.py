@@ -69,17 +69,19 @@ def test_a_log_gets_a_line_while_an_item_is_under_way(monkeypatch):
 
 
 def test_only_the_first_compiling_of_a_kept_kernel_is_announced(tmp_path, monkeypatch, capsys):
-    from numba import config, njit
+    from numba import config
+
+    from treebench.datasets.compiling.kernel import compiled
 
     def double(x):
         return 2 * x
 
     monkeypatch.setattr(config, "CACHE_DIR", str(tmp_path))
     lines = []
-    for cache in (False, True, True):
+    for _ in range(2):
         monkeypatch.setattr(waits, "_compile_events", count())
         with waits.compile_notice():
-            kernel = njit(cache=cache)(double)
+            kernel = compiled()(double)
             assert (kernel(1), kernel(0.5)) == (2, 1)
         lines.append(capsys.readouterr().err.count("compiling, first use only"))
-    assert lines == [0, 1, 0]
+    assert lines == [1, 0]
