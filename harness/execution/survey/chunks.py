@@ -71,7 +71,7 @@ def segmented_chunk(survey: Survey, layout: Layout, chunk: Chunk) -> ChunkSummar
     assert isinstance(placed, Trees)
     labels, spans = _labels(points, trees, depth_m)
     survey.work.store(chunk.key, "trees", _described(placed, points.cloud, survey.job.task))
-    survey.work.store(chunk.key, "rim", _rim(points, placed, depth_m, layout.buffer_m))
+    survey.work.store(chunk.key, "rim", _rim(points, placed, depth_m, layout))
     survey.work.store(chunk.key, "rasters", rasters)
     with atomic_path(survey.work.file(chunk.key, "labels.npy")) as partial:
         np.save(partial, labels)
@@ -161,14 +161,14 @@ def _labels(points: Gathered, trees: Trees, depth_m: Floats) -> tuple[Array, dic
     return np.concatenate(parts), spans
 
 
-def _rim(points: Gathered, trees: Trees, depth_m: Floats, buffer_m: float) -> dict[str, Any]:
+def _rim(points: Gathered, trees: Trees, depth_m: Floats, layout: Layout) -> dict[str, Any]:
     """By tile, the rows that a neighbour may also see, over their trees here. The rest is by tree."""
     shared, sizes = {}, np.zeros(len(trees.table) + 1, np.int64)
     for key, in_cloud in points.points.items():
-        is_shared = depth_m[in_cloud] <= buffer_m
+        is_shared = depth_m[in_cloud] <= layout.reach_m
         shared[key] = np.stack([points.rows[key][is_shared], _ids(trees)[in_cloud[is_shared]]])
         sizes += np.bincount(_ids(trees)[in_cloud], minlength=len(sizes))
-    at_the_end = _ids(trees)[depth_m < min(_TOUCHING_M, buffer_m / 2) - buffer_m]
+    at_the_end = _ids(trees)[depth_m < min(_TOUCHING_M, layout.buffer_m / 2) - layout.buffer_m]
     is_cut = np.bincount(at_the_end, minlength=len(sizes)) > 0
     return {"shared": shared, "xy": positions(trees), "sizes": sizes[1:], "is_cut": is_cut[1:]}
 

@@ -29,29 +29,43 @@ class Scale(NamedTuple):
 # From the air, the buffer holds a crown whose top is at the chunk's edge, and the crowns that touch it.
 SCALE_OF_TASK = {"crowns": Scale(20.0, 16.0, 2_500_000), "inventory": Scale(12.0, 4.0, 6_000_000)}
 
-# Like the buffers, whole multiples of 4 m: a method that lays a grid from the corner of its cloud then lays
-# much the same one in neighbouring chunks.
+# Every chunk's box lies whole steps from the survey's own edges. A method that lays a grid from the corners of
+# its cloud then lays much the same one in each chunk as on the uncut survey.
+_STEP_M = 4
+# The outermost points stay inside, whatever the rounding.
+_HAIR_M = 1e-5
 _SIDES_M = (1024, 768, 640, 512, 448, 384, 320, 256, 192, 160, 128, 96, 64, 48, 32, 24, 16, 8)
 _MOST_CHUNKS_PER_TILE = 1_000_000
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Chunk (0, 0) begins at ``corner_m``. ``is_whole`` if that one holds the survey."""
+    """Chunk (0, 0) begins at ``corner_m``. ``is_whole`` if that one holds the survey.
+
+    The buffer is wider by ``overhang_m`` towards high x and y.
+    """
 
     frame: Frame
     side_m: float
     buffer_m: float
     raster_cell_m: float
-    corner_m: tuple[float, float] = (0.0, 0.0)
+    corner_m: tuple[float, float]
+    overhang_m: tuple[float, float]
     is_whole: bool = False
+
+    @property
+    def reach_m(self) -> float:
+        """No chunk sees further beyond its core."""
+        return self.buffer_m + max(self.overhang_m)
 
     def core(self, place: Place) -> Floats:
         """(2, 2) the least and greatest x and y of the ground that a chunk answers for."""
         return np.asarray((np.array(place) + np.array([[0], [1]])) * self.side_m + self.corner_m)
 
     def box(self, place: Place) -> Floats:
-        return np.asarray(self.core(place) + np.array([[-self.buffer_m], [self.buffer_m]]))
+        return np.asarray(
+            self.core(place) + np.array([[-self.buffer_m] * 2, np.add(self.buffer_m, self.overhang_m)])
+        )
 
     def depth_m(self, place: Place, xy: Floats) -> Floats:
         """How far each position is inside the core. Negative in the buffer."""
@@ -65,7 +79,7 @@ class Layout:
 
     def around(self, place: Place) -> list[Place]:
         """The chunks that may share points with this one."""
-        reach = math.ceil(2 * self.buffer_m / self.side_m)
+        reach = math.ceil((self.buffer_m + self.reach_m) / self.side_m)
         steps = itertools.product(range(-reach, reach + 1), repeat=2)
         return [(place[0] + x, place[1] + y) for x, y in steps if x or y]
 
@@ -93,19 +107,24 @@ def chosen_layout(
     areas_m2 = [np.ptp(_cell_boxes(tile, scale.cell_m), axis=0).prod(axis=1) for tile in tiles]
     densities = counts / np.concatenate(areas_m2).clip(min=1)
     cell_m = raster_cell_m(float(np.quantile(densities, 0.5, weights=counts, method="inverted_cdf")))
-    layout = Layout(tiles[0].frame, side_m or _SIDES_M[0], buffer_m or scale.buffer_m, cell_m)
+    corner_m = np.floor(np.round(np.min([tile.box[0] for tile in tiles], axis=0) * 100, 3)) / 100 - _HAIR_M
+    span_m = (
+        np.ceil(np.round(np.max([tile.box[1] for tile in tiles], axis=0) * 100, 3)) / 100 + _HAIR_M - corner_m
+    )
+    buffer_m = buffer_m or scale.buffer_m
+    overhang_m = (span_m - buffer_m) % _STEP_M
+    layout = Layout(
+        tiles[0].frame, side_m or 0, buffer_m, cell_m, tuple(corner_m.tolist()), tuple(overhang_m.tolist())
+    )
     if side_m:
         return layout
-    corner_m = np.floor(np.min([tile.box[0] for tile in tiles], axis=0) / scale.cell_m) * scale.cell_m
-    span_m = (np.max([tile.box[1] for tile in tiles], axis=0) - corner_m).max()
-    if counts.sum() <= scale.most_points and span_m < 2 * _SIDES_M[0]:
-        side_m = (span_m // scale.cell_m + 1) * scale.cell_m
-        return replace(layout, side_m=float(side_m), corner_m=tuple(corner_m.tolist()), is_whole=True)
+    if counts.sum() <= scale.most_points and span_m.max() < 2 * _SIDES_M[0]:
+        return replace(layout, side_m=math.ceil(span_m.max()), is_whole=True)
     for side_m in _SIDES_M:
         layout = replace(layout, side_m=side_m)
         totals: Counter[Place] = Counter()
         for tile in tiles:
-            totals.update(_shares(tile, layout, scale.cell_m, layout.buffer_m))
+            totals.update(_shares(tile, layout, scale.cell_m, layout.reach_m))
         # A smaller chunk would be nearly all buffer.
         if max(totals.values()) <= scale.most_points or side_m <= layout.buffer_m:
             break
@@ -118,7 +137,7 @@ def planned_chunks(tiles: Sequence[Tile], layout: Layout, cell_m: float, setting
     files: dict[Place, list[TileFile]] = defaultdict(list)
     for tile in tiles:
         occupied |= set(_shares(tile, layout, cell_m, 0.0))
-        for place in _shares(tile, layout, cell_m, layout.buffer_m):
+        for place in _shares(tile, layout, cell_m, layout.reach_m):
             files[place].append(tile.file)
     return [
         Chunk(

@@ -216,7 +216,7 @@ def _copc_index(survey: Survey, file: TileFile) -> tuple[dict[str, Any], dict[st
     summary = {
         "points": int(nodes["count"].sum()),
         "frame": frame,
-        "box": np.array([boxes[0].min(axis=0), boxes[1].max(axis=0)]),
+        "box": np.sort(frame.to_local([las.header.mins, las.header.maxs])[:, :2], axis=0),
         "cells": np.argwhere(counts) + corner,
         "counts": counts[counts > 0],
     }
