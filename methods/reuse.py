@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import pickle
+import sys
 import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator
@@ -11,7 +12,11 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import ParamSpec, TypeVar, cast
 
+from .geometry.cpu.checksum import condensed
+
 CAPACITY_BYTES = 500_000_000
+# Smaller arrays are hashed as they are.
+_CONDENSED_BYTES = 100_000
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -58,6 +63,8 @@ _savings: ContextVar[Savings | None] = ContextVar("savings", default=None)
 @contextmanager
 def reusing() -> Iterator[Savings]:
     """Within the block, `reusable` functions remember. The memory outlasts the block."""
+    if "numba" in sys.modules:  # the method has kernels, so this one is loaded too before the clock starts
+        condensed(memoryview(bytes(_CONDENSED_BYTES)))
     savings = Savings()
     token = _savings.set(savings)
     try:
@@ -91,7 +98,12 @@ def reusable(function: Callable[Arguments, Returned]) -> Callable[Arguments, Ret
 
 def _digest(arguments: object) -> bytes:
     digest = hashlib.sha256()
+
+    def take(buffer: pickle.PickleBuffer) -> None:
+        content = buffer.raw()
+        digest.update(content if len(content) < _CONDENSED_BYTES else condensed(content))
+
     # Arrays are handed over as buffers, so their content is hashed without being copied.
-    pickled = pickle.dumps(arguments, protocol=5, buffer_callback=lambda buffer: digest.update(buffer.raw()))
+    pickled = pickle.dumps(arguments, protocol=5, buffer_callback=take)
     digest.update(pickled)
     return digest.digest()

@@ -51,7 +51,7 @@ class Lu2022(Method):
     def predict(self, cloud: PointCloud) -> PointLabels:
         points, row_of_point = _distinct_in_spatial_order(cloud.xyz)
         neighbours, distances_m = self._graph_neighbours(points)
-        max_edge_m = self.max_edge_m or float(np.quantile(distances_m, _KEPT_EDGE_SHARE))
+        max_edge_m = self.max_edge_m or _longest_kept_edge_m(distances_m)
         wood = np.zeros(len(points), dtype=bool)
         if self.parts != "segments":
             wood |= self._wood_along_paths(points, neighbours, distances_m, max_edge_m)
@@ -65,8 +65,7 @@ class Lu2022(Method):
                 f"Lu2022 joins each point to {self.graph_neighbours} others, but the cloud has only "
                 f"{len(points)} distinct points. Give it a scan of a whole tree."
             )
-        neighbours, distances_m = nearest_neighbours(points, self.graph_neighbours + 1, device=self.device)
-        return neighbours[:, 1:], distances_m[:, 1:]
+        return _nearest_others(points, self.graph_neighbours, self.device)
 
     def _wood_along_paths(
         self, points: Floats, neighbours: Ints, distances_m: Floats, max_edge_m: float
@@ -90,6 +89,17 @@ class Lu2022(Method):
             neighbours, distances_m, max_edge_m, verticality, self.verticality_tolerance
         )
         return vote_for_wood(points, segments)
+
+
+@reusable
+def _nearest_others(points: Floats, count: int, device: str) -> tuple[Ints, Floats]:
+    neighbours, distances_m = nearest_neighbours(points, count + 1, device=device)
+    return neighbours[:, 1:].copy(), distances_m[:, 1:].copy()
+
+
+@reusable
+def _longest_kept_edge_m(distances_m: Floats) -> float:
+    return float(np.quantile(distances_m, _KEPT_EDGE_SHARE))
 
 
 @reusable

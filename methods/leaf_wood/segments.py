@@ -6,6 +6,7 @@ from scipy.sparse import csr_array
 from ...datasets.arrays import Bools, Floats, Ints
 from ..geometry import connected_components
 from ..geometry.groups import group_shape
+from ..reuse import reusable
 
 # Section 3.3 of Lu et al. 2022.
 _LINEARITY_THRESHOLDS = np.arange(55, 96, 2) / 100
@@ -16,12 +17,22 @@ def similar_segments(
     neighbours: Ints, distances_m: Floats, max_edge_m: float, verticality: Floats, tolerance: float
 ) -> Ints:
     """A segment number for each point, by equation 3. An edge stays if it passes from either end."""
-    keep = np.abs(verticality[neighbours] - verticality[:, None]) < tolerance
-    keep &= distances_m < distances_m.mean(axis=1, keepdims=True)
-    keep &= distances_m <= max_edge_m
-    offsets = np.concatenate([[0], keep.sum(axis=1).cumsum()])
-    edges = csr_array((np.ones(offsets[-1]), neighbours[keep], offsets), shape=(len(keep), len(keep)))
-    return connected_components(edges)
+    starts, ends, differences = _short_edges(neighbours, distances_m, max_edge_m, verticality)
+    kept, count = np.flatnonzero(differences < tolerance), len(neighbours)
+    offsets = np.zeros(count + 1, np.int32 if len(kept) < 2**31 else np.int64)
+    np.cumsum(np.bincount(starts[kept], minlength=count), out=offsets[1:])
+    return connected_components(csr_array((np.ones(len(kept)), ends[kept], offsets), shape=(count, count)))
+
+
+@reusable
+def _short_edges(
+    neighbours: Ints, distances_m: Floats, max_edge_m: float, verticality: Floats
+) -> tuple[Ints, Ints, Floats]:
+    """The starts, in order, and the ends of the edges that are short enough; and how far their verticality differs."""
+    is_short = (distances_m < distances_m.mean(axis=1, keepdims=True)) & (distances_m <= max_edge_m)
+    edges = np.flatnonzero(is_short)
+    starts, ends = (edges // neighbours.shape[1]).astype(np.int32), neighbours.take(edges)
+    return starts, ends, np.abs(verticality[ends] - verticality[starts])
 
 
 def vote_for_wood(points: Floats, segments: Ints) -> Bools:

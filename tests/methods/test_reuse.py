@@ -73,3 +73,16 @@ def test_lu2022_gives_the_same_labels_in_a_sweep():
             swept = method.predict(cloud)
         assert np.array_equal(swept.labels, method.predict(cloud).labels)
     assert savings.saved_s > 0
+
+
+def test_large_arrays_are_told_apart_by_any_one_value_and_by_their_order():
+    scaled, calls = counted()
+    values = np.arange(1, 20_003, dtype=float)
+    variants = [values.copy() for _ in range(6)]
+    variants[1][0] = variants[2][10_001] = variants[3][-1] = 0
+    variants[4][[4, 8]] *= -1
+    variants[5][[4, 8]] = values[[8, 4]]
+    with reusing():
+        for each in [*variants, values.copy()]:
+            assert np.array_equal(scaled(each), 2 * each)
+    assert len(calls) == len(variants)

@@ -48,15 +48,8 @@ class Store:
         self._client.log_batch(run_id, params=[Param(*pair) for pair in _params(config).items()])
         return run_id
 
-    def log_metrics(
-        self, run_id: str, values: Mapping[str, float], step: int = 0, model_id: str | None = None
-    ) -> None:
-        from mlflow.entities import Metric
-
-        now_ms = int(time.time() * 1000)
-        defined = {_clean(name): value for name, value in values.items() if not math.isnan(value)}
-        metrics = [Metric(*pair, now_ms, step, model_id=model_id) for pair in defined.items()]
-        self._client.log_batch(run_id, metrics=metrics)
+    def log_metrics(self, run_id: str, values: Mapping[str, float], step: int) -> None:
+        self._client.log_batch(run_id, metrics=_metrics(values, step, None))
 
     def log_file(self, run_id: str, path: Path) -> None:
         self._client.log_artifact(run_id, str(path))
@@ -69,8 +62,8 @@ class Store:
 
         is_training = tags.get("role") == "training"
         model_id = self._log_model(run_id, config, tags) if is_training else None
-        self.log_metrics(run_id, summary, model_id=model_id)
-        self._client.log_batch(run_id, tags=[RunTag(name, str(value)) for name, value in tags.items()])
+        run_tags = [RunTag(name, str(value)) for name, value in tags.items()]
+        self._client.log_batch(run_id, metrics=_metrics(summary, 0, model_id), tags=run_tags)
         if tags.get("dataset") and tags.get("dataset_digest"):
             self._log_dataset(run_id, config, tags, "training" if is_training else "evaluation")
         if tags.get("folder"):
@@ -140,6 +133,14 @@ class Store:
         if experiment.lifecycle_stage != "active":
             raise ConfigError(f"the experiment '{name}' was deleted. Restore it, or set tracking.experiment.")
         return str(experiment.experiment_id)
+
+
+def _metrics(values: Mapping[str, float], step: int, model_id: str | None) -> list[Any]:
+    from mlflow.entities import Metric
+
+    now_ms = int(time.time() * 1000)
+    defined = {_clean(name): value for name, value in values.items() if not math.isnan(value)}
+    return [Metric(*pair, now_ms, step, model_id=model_id) for pair in defined.items()]
 
 
 def _params(config: Mapping[str, Any]) -> dict[str, str]:
