@@ -19,6 +19,7 @@ import numba
 import numpy as np
 from llvmlite.binding import address_of_symbol  # type: ignore[import-untyped]
 from numba.core.compiler import CompileResult
+from numba.core.environment import Environment
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
@@ -56,7 +57,7 @@ class DiskCache:
             return
         for folder in _folders(self._source.parent):
             with contextlib.suppress(Exception):
-                content = dumps((_outside_symbols(result.library._final_module), result._reduce()))
+                content = dumps((_outside_symbols(result.library._final_module), _parts(result)))
                 _write(folder / self._name(signature, result.codegen), _digest(content).encode() + content)
                 return
 
@@ -69,6 +70,12 @@ class DiskCache:
         use = _digest(repr((self._kernel.function.__module__, str(signature), versions, settings)).encode())
         code = _digest(repr(list(_ingredients(self._kernel, set()))).encode())
         return f"{self._stem}-{use}-{code}.kernel"
+
+
+def _parts(result: Any) -> tuple[Any, ...]:
+    """Without the Python environments of what it calls. No kernel uses them, and they would import the compiler."""
+    *parts, last = result._reduce()
+    return (*parts, () if all(isinstance(each, Environment) for each in last) else last)
 
 
 def _outside_symbols(module: Any) -> list[str]:
@@ -112,7 +119,7 @@ def _ingredients(kernel: Kernel, seen: set[Kernel]) -> Iterator[object]:
     yield from (each._fields for each in function.__annotations__.values() if hasattr(each, "_fields"))
     for name in (yield from _instructions(function.__code__)):
         value = function.__globals__.get(name)
-        if isinstance(value, int | float | tuple):
+        if isinstance(value, int | float | tuple | np.generic):
             yield value
         elif hasattr(value, "_fields"):
             yield value._fields

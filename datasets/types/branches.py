@@ -1,15 +1,11 @@
 """The branches of a skeleton. Nothing here depends on how closely its nodes are spaced."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Array, Bools, Floats, Ints
 from .skeleton import Skeleton
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # Long enough to leave a thick stem and outweigh centimetres of noise, short against the bend of a limb.
 ANGLE_REACH_M = 0.3
@@ -98,27 +94,24 @@ def branches_of(skeleton: Skeleton) -> Branches:
     )
 
 
-def branch_table(skeleton: Skeleton) -> "pd.DataFrame":
+def branch_columns(skeleton: Skeleton) -> dict[str, Array]:
     """One row per branch. ``x``, ``y`` and ``z`` are its insertion; ``height_m`` counts from its tree's lowest root."""
-    import pandas as pd
-
     branches = branches_of(skeleton)
     insertion = branches.path_xyz[branches.start]
     tree_id = np.ones(len(skeleton.parent)) if skeleton.tree_id is None else skeleton.tree_id
-    root_z = pd.Series(np.where(skeleton.parent < 0, skeleton.xyz[:, 2], np.inf))
-    foot_z = root_z.groupby(tree_id).transform("min").to_numpy()[branches.insertion]
-    table = pd.DataFrame(
-        {
-            "branch_id": np.arange(len(branches)),
-            "parent_id": branches.parent,
-            "order": branches.order,
-            "length_m": branches.length_m,
-            "angle_deg": branches.angles_deg(),
-            "height_m": insertion[:, 2] - foot_z,
-            **dict(zip("xyz", insertion.T, strict=True)),
-        }
-    )
-    return table if skeleton.tree_id is None else table.assign(tree_id=tree_id[branches.insertion])
+    ids, tree = np.unique(tree_id, return_inverse=True)
+    foot_z, is_root = np.full(len(ids), np.inf), skeleton.parent < 0
+    np.minimum.at(foot_z, tree[is_root], skeleton.xyz[is_root, 2])
+    columns: dict[str, Array] = {
+        "branch_id": np.arange(len(branches)),
+        "parent_id": branches.parent,
+        "order": branches.order,
+        "length_m": branches.length_m,
+        "angle_deg": branches.angles_deg(),
+        "height_m": insertion[:, 2] - foot_z[tree[branches.insertion]],
+        **dict(zip("xyz", insertion.T, strict=True)),
+    }
+    return columns if skeleton.tree_id is None else columns | {"tree_id": tree_id[branches.insertion]}
 
 
 def edge_lengths_m(xyz: Floats, parent: Ints) -> Floats:

@@ -1,15 +1,10 @@
 """The wood that a skeleton stands for. Each edge is a cylinder with the radius of its outer node."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Array, Floats
 from .branches import Branches, branches_of, edge_lengths_m
 from .skeleton import Skeleton
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _COUNT_COLUMNS = ("branches_order1", "branches_order2", "branches_order3plus")
 WOOD_COLUMNS = ("volume_m3", "stem_volume_m3", "branch_volume_m3", "measured_share", *_COUNT_COLUMNS)
@@ -32,12 +27,14 @@ def wood_summary(skeleton: Skeleton) -> dict[str, float]:
     return dict(zip(WOOD_COLUMNS, map(float, values), strict=True))
 
 
-def wood_table(skeleton: Skeleton) -> "pd.DataFrame":
+def wood_columns(skeleton: Skeleton) -> dict[str, Array]:
     """A row per tree: ``tree_id`` and ``WOOD_COLUMNS``."""
-    import pandas as pd
-
-    rows = [{"tree_id": tree_id, **wood_summary(tree)} for tree_id, tree in skeleton.trees().items()]
-    return pd.DataFrame(rows, columns=["tree_id", *WOOD_COLUMNS]).astype(dict.fromkeys(_COUNT_COLUMNS, int))
+    trees = skeleton.trees() if len(skeleton.parent) else {}
+    rows = [wood_summary(tree) for tree in trees.values()]
+    return {"tree_id": np.array(list(trees), int)} | {
+        name: np.array([row[name] for row in rows], int if name in _COUNT_COLUMNS else float)
+        for name in WOOD_COLUMNS
+    }
 
 
 def edge_volumes_m3(skeleton: Skeleton, branches: Branches) -> Floats:

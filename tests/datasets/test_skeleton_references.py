@@ -1,8 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from treebench.datasets import FolderDataset, InputError, Skeleton
-from treebench.datasets.types.branches import branch_table
+from treebench.datasets.types.branches import branch_columns
 
 CLOUD = np.array([(0, 0, 1), (0, 0, 4), (1, 0, 2), (-1, 0, 1)])  # its mean is (0, 0, 2)
 HEADER = "id,parent,x,y,z\n"
@@ -23,7 +24,7 @@ def load(folder, suffix, text, units=None, **options):
 
 @pytest.mark.parametrize("suffix", FORKED)
 def test_each_format_gives_the_same_branches(tmp_path, suffix):
-    table = branch_table(load(tmp_path, suffix, FORKED[suffix]).reference)
+    table = pd.DataFrame(branch_columns(load(tmp_path, suffix, FORKED[suffix]).reference))
     np.testing.assert_allclose(
         table[["order", "length_m", "angle_deg", "height_m", "z"]], [(0, 4, np.nan, 0, -1), (1, 1, 90, 2, 1)]
     )
@@ -31,7 +32,7 @@ def test_each_format_gives_the_same_branches(tmp_path, suffix):
 
 def test_clipping_and_units(tmp_path):
     sample = load(tmp_path, "csv", FORKED["csv"], clip_below_cloud=True, units="dm")
-    assert branch_table(sample.reference)["length_m"].tolist() == pytest.approx([0.3, 0.1])
+    assert pd.DataFrame(branch_columns(sample.reference))["length_m"].tolist() == pytest.approx([0.3, 0.1])
     assert np.ptp(sample.cloud.xyz[:, 2]) == pytest.approx(0.3)
     np.testing.assert_allclose(sample.cloud.frame.to_source(sample.cloud.xyz), CLOUD, atol=1e-6)
 
@@ -44,7 +45,7 @@ def test_centred(tmp_path):
 def test_of_two_children_of_one_order_the_longer_continues():
     skeleton = Skeleton([(0, 0, 0), (0, 0, 1), (1, 0, 0), (0, 0, 3)], [-1, 0, 1, 1], np.zeros(4), np.zeros(4))
     np.testing.assert_allclose(
-        branch_table(skeleton)[["length_m", "angle_deg"]], [(3, np.nan), (2**0.5, 135)]
+        pd.DataFrame(branch_columns(skeleton))[["length_m", "angle_deg"]], [(3, np.nan), (2**0.5, 135)]
     )
 
 

@@ -74,12 +74,12 @@ def predict_files(order: Order, suffixes: Sequence[str]) -> list[Prediction]:
 
 def _predict_file(shared: _Shared, file: _File) -> tuple[Prediction, list[list[float]] | None]:
     """With the box of a cloud of trees on the map."""
-    from ....datasets.formats.exports.laz import check_writable
-
     job, task, path, stem = shared.job, shared.job.blinding.task, file.path, file.stem
     with held_warnings(also_shown=True) as messages:
         scan = read_scan(path, shared.read)
         if ".laz" in task.output_suffixes or job.tree_clouds:
+            from ....datasets.formats.exports.laz import check_writable
+
             check_writable(path, scan)
         outcome = outcome_of(job, scan, str(path))
         file.receipt.claim(shared.config, plain(outcome.result.notes))

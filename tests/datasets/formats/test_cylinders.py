@@ -7,7 +7,7 @@ from treebench.datasets import Frame, InputError, PointCloud
 from treebench.datasets.formats.skeleton_reading import read_skeleton
 from treebench.datasets.other_tools.reading import read_result
 from treebench.datasets.other_tools.result_format import ResultFormat
-from treebench.datasets.types.branches import branch_table
+from treebench.datasets.types.branches import branch_columns
 
 # A stem of 5 m in two cylinders, and at 3 m a level branch that starts at the bark and ends 1.1 m from the axis.
 START = np.array([[0, 0, 0], [0, 0, 2], [0.1, 0, 3]])
@@ -96,7 +96,7 @@ def test_every_layout_gives_the_same_tree(tmp_path, name):
     layout, cloud = ResultFormat(), PointCloud(np.vstack([START, END]))
     files = layout.find_files("skeleton", tmp_path, name.removesuffix("_trees.txt").removesuffix(name[-4:]))
     skeleton = read_result("skeleton", files, cloud, layout)
-    branches = branch_table(skeleton)[["order", "length_m", "z"]]
+    branches = pd.DataFrame(branch_columns(skeleton))[["order", "length_m", "z"]]
     np.testing.assert_allclose(branches, [[0, 5, 0], [1, 1.1, 3]])
     for place, radius_m in zip(END, RADIUS, strict=True):
         assert skeleton.radius_m[np.isclose(skeleton.xyz, place).all(axis=1)] == pytest.approx([radius_m])

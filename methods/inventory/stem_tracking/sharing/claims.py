@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from .....datasets.arrays import Array, Bools, Floats, Ints
 from ..vegetation import search_tree
@@ -141,6 +140,8 @@ def _crown_shapes(claims: Claims, shares: Floats) -> Columns:
     shape, place = (len(claims.trunks), len(LEVELS_M)), row * len(LEVELS_M) + levels
 
     def by_level(values: Floats | float) -> Floats:
+        from scipy.ndimage import uniform_filter1d
+
         sums = np.bincount(place.ravel(), (voxels * values).ravel(), shape[0] * shape[1]).reshape(shape)
         return np.asarray(uniform_filter1d(sums, _CROWN_LEVELS, axis=1, mode="constant"))
 
