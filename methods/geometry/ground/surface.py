@@ -15,6 +15,7 @@ from .cells import (
 )
 from .grid_kernels import bilinear_heights
 from .triangle_kernel import linear_heights
+from .triangles import delaunay_triangles
 
 _CELL_M = 0.5
 _MOST_NODES, _COARSE_NODES = 16_000_000, 100_000
@@ -54,8 +55,12 @@ def _ground_under(points: Floats, ground: Floats) -> tuple[Floats, Terrain]:
     is_fine = span_m.prod() <= min(MOST_BOX_PER_COVERED * covered_area_m2(points), _MOST_NODES * _CELL_M**2)
     cell_m = _CELL_M if is_fine else max(_CELL_M, float(np.sqrt(span_m.prod() / _COARSE_NODES)))
     columns, rows = np.ceil(span_m / cell_m).astype(int) + 1
-    nodes = np.indices((rows, columns))[::-1].reshape(2, -1).T * cell_m
-    terrain = Terrain(z=surface.z_at(nodes).reshape(rows, columns), corner_xy=tuple(corner), cell_m=cell_m)
+    nodes = np.empty((rows, columns, 2))
+    nodes[..., 0], nodes[..., 1] = np.arange(columns) * cell_m, np.arange(rows)[:, None] * cell_m
+    nodes[1::2] = nodes[1::2, ::-1]  # to and fro, or the walk would cross the whole cloud after each row
+    z = surface.z_at(nodes.reshape(-1, 2)).reshape(rows, columns)
+    z[1::2] = z[1::2, ::-1]
+    terrain = Terrain(z=z, corner_xy=tuple(corner), cell_m=cell_m)
     if is_fine:
         return bilinear_heights(terrain.z, terrain.corner_xy, cell_m, points), terrain
     order, ground_z = np.argsort(cell_keys(points, _WALK_CELL_M)), np.empty(len(points))
@@ -67,20 +72,13 @@ class _Surface:
     """Linear between ground points. Beyond the outermost their slope goes on for 3 m, and then the level holds."""
 
     def __init__(self, ground: Floats) -> None:
-        from scipy.spatial import Delaunay, QhullError
-
-        self.ground = ground
-        try:
-            self.triangles = Delaunay(ground[:, :2])
-        except QhullError:  # fewer than three points, or all in a line
-            self.triangles = None
+        self.ground, self.triangles = ground, delaunay_triangles(ground)
 
     def z_at(self, xy: Floats) -> Floats:
         """Quick if each position is near the one before."""
         z = np.full(len(xy), np.nan)
         if self.triangles is not None:
-            corners, neighbours = self.triangles.simplices, self.triangles.neighbors
-            z = linear_heights(self.ground, corners, neighbours, np.ascontiguousarray(xy))
+            z = linear_heights(self.ground, *self.triangles, np.ascontiguousarray(xy))
         if (outside := np.isnan(z)).any():
             z[outside] = _extrapolated(self.ground, xy[outside])
         return z
