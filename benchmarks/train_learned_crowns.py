@@ -20,7 +20,7 @@ from treebench.methods.crowns import LearnedCrowns
 from treebench.methods.crowns.learned.crops import LabelledPlot
 from treebench.methods.crowns.learned.judge import new_judge
 from treebench.methods.crowns.learned.learning import train_network
-from treebench.methods.crowns.learned.network import new_network, stored_network
+from treebench.methods.crowns.learned.network.layers import new_network, stored_network
 from treebench.methods.crowns.learned.plot import PlotPoints, ProposedPlot
 from treebench.methods.crowns.learned.rasters import GROUND_M
 

@@ -88,8 +88,12 @@ def canopy_points(
     heights_m, terrain = cloud.xyz[:, 2], None
     if on_ground.any():
         heights_m, terrain = _heights_m(cloud.xyz, rows, xyz, on_ground)
-    levelled = np.column_stack([xyz[:, :2], heights_m[rows]])
-    in_air = high_noise(levelled.compress(first, axis=0))[np.cumsum(first) - 1] & ~on_ground
+    levelled = xyz.copy()
+    levelled[:, 2] = heights_m.take(rows)
+    if isolated == "keep":
+        xyz = levelled  # elevations are needed no more, and would add to the peak of memory
+    in_air = high_noise(levelled if first.all() else levelled.compress(first, axis=0))
+    in_air = in_air[np.cumsum(first) - 1] & ~on_ground
     kept = np.flatnonzero(~on_ground & ~in_air & (levelled[:, 2] >= min_height_m))
     if isolated != "keep" and len(kept):
         others = xyz.compress(first, axis=0)
@@ -148,8 +152,8 @@ def _heights_m(every_xyz: Floats, rows: Ints, xyz: Floats, on_ground: Bools) -> 
     """Of every point. Those that are not among ``rows`` have no say in the terrain, or in how far it reaches."""
     heights_m = np.full(len(every_xyz), np.nan)
     heights_m[rows], terrain = heights_above_ground(xyz, on_ground)
-    others = np.flatnonzero(np.isnan(heights_m))
-    heights_m[others] = every_xyz[others, 2] - terrain.z_at(every_xyz[others])
+    if len(others := np.flatnonzero(np.isnan(heights_m))):
+        heights_m[others] = every_xyz[others, 2] - terrain.z_at(every_xyz[others])
     return heights_m, terrain
 
 

@@ -18,32 +18,38 @@ FEATURES = (
 _FEWEST_POINTS = 3
 _FAR_FROM_EDGE_RADII = 1.0
 _STRIP_M = 0.1
+# These stay in the cache.
+_ROWS_AT_ONCE = 4096
 
 
 def describe(proposals: Proposals, scan: Floats) -> list[tuple[Ints, Floats]]:
     """For each scale, the segments that are worth judging and their (n, FEATURES). ``scan`` is every point."""
     scales, edges = proposals.scales, _edges_of(scan)
     described: list[tuple[Ints, Floats]] = []
-    finer = largest_finest = proposals.seeds[:, 0]
+    finer = largest_finest = proposals.seeds[:, 0].copy()
+    every_weights = [scale.column("weight").copy() for scale in scales]
     for level, scale in enumerate(scales):
-        weights = scale.column("weight")
+        weights = every_weights[level]
         largest, largest_finest = _largest(finer, scale), _largest(largest_finest, scale)
         rows: Ints = np.flatnonzero(scale.column("count") >= _FEWEST_POINTS)
         holder = rows
         coarser = [weights[rows]]
-        for above in scales[level + 1 :]:
-            holder = above.segment_of_finer[holder]
-            coarser.append(above.column("weight")[holder])
+        for above in range(level + 1, len(scales)):
+            holder = scales[above].segment_of_finer.take(holder)
+            coarser.append(every_weights[above].take(holder))
         shares = [weights[rows] / coarser[min(steps, len(coarser) - 1)] for steps in (1, 2, len(scales))]
-        judged = scale._replace(totals=scale.totals[rows])
-        columns = [
-            *_own_features(judged),
-            np.full(len(rows), REACHES[level]),
-            *(part[rows] / weights[rows] for part in (largest, largest_finest)),
-            *shares,
-            _radii_from_edge(places_of(judged.totals), edges),
-        ]
-        described.append((rows, np.stack(columns, axis=1, dtype=np.float32)))
+        parts = [part[rows] / weights[rows] for part in (largest, largest_finest)]
+        features = np.empty((len(FEATURES), len(rows)), np.float32)
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            batch = slice(start, start + _ROWS_AT_ONCE)
+            judged = scale._replace(totals=np.asfortranarray(scale.totals.take(rows[batch], axis=0)))
+            features[:, batch] = [
+                *_own_features(judged),
+                np.full(len(judged.totals), REACHES[level]),
+                *(each[batch] for each in (*parts, *shares)),
+                _radii_from_edge(places_of(judged.totals), edges),
+            ]
+        described.append((rows, features.T))
         finer = weights
     return described
 
@@ -52,7 +58,7 @@ def _edges_of(scan: Floats) -> Floats:
     """(k, 3) the sides of the convex hull from above, as outward normals and offsets. A line has none."""
     from scipy.spatial import ConvexHull, QhullError
 
-    strip, y = ((scan[:, 0] - scan[:, 0].min()) / _STRIP_M).astype(np.int64), scan[:, 1]
+    strip, y = ((scan[:, 0] - scan[:, 0].min()) / _STRIP_M).astype(np.int64), scan[:, 1].copy()
     if strip.max() < len(scan):  # only the ends of each strip matter
         low, high = np.full(strip.max() + 1, np.inf), np.full(strip.max() + 1, -np.inf)
         np.minimum.at(low, strip, y)

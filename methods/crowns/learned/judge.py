@@ -12,6 +12,7 @@ _WIDTH = 32
 _LAYERS = 3
 _BATCH = 512
 _EPOCHS = 12
+_ROWS_AT_ONCE = 4096
 # The weight of the penalty in adapting, in segments' worth of evidence.
 _STIFFNESS = 30.0
 
@@ -19,7 +20,8 @@ _STIFFNESS = 30.0
 def state_probabilities(arrays: Mapping[str, Array], features: Floats) -> Floats:
     """(n, STATES)."""
     try:
-        logits = _activations(arrays, features)[-1]
+        batches = np.array_split(features, 1 + len(features) // _ROWS_AT_ONCE)
+        logits = np.asfortranarray(np.concatenate([_activations(arrays, each)[-1] for each in batches]))
     except (KeyError, ValueError) as error:
         raise InputError(
             f"The model's judge is damaged ({error}). Copy the file again, or train anew."

@@ -11,17 +11,8 @@ from ....datasets.arrays import Array, Floats
 from ...geometry.torch_backend.muon import Muon
 from ...geometry.torch_backend.running import one_thread, torch_device
 from .crops import Crops, LabelledPlot, pieces_with_trees, random_crops
-from .network import (
-    CLOSE,
-    IN_TREE,
-    LOG_RADIUS,
-    LOG_RADIUS_BOUNDS,
-    LOG_RISE,
-    OFFSET,
-    RISE_BASE_M,
-    CrownNetwork,
-    stored_network,
-)
+from .network.layers import CrownNetwork, stored_network
+from .network.layout import CLOSE, IN_TREE, LOG_RADIUS, LOG_RADIUS_BOUNDS, LOG_RISE, OFFSET, RISE_BASE_M
 
 _CROPS_PER_STEP = 6
 _ADAPTING_RATE, _ADAPTING_VARIETY = 0.006, 0.4

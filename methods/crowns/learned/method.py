@@ -20,7 +20,7 @@ from .features import FEATURES
 from .judge import adapted_judge, state_probabilities
 from .plot import PlotPoints, ProposedPlot
 from .rasters import GROUND_M
-from .selection import chosen_crowns, summits_of
+from .selection import ChosenCrowns, chosen_crowns, summits_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,15 +72,9 @@ class LearnedCrowns(ModelMethod):
             return canopy.trees(canopy.indices)
         plot = PlotPoints.of(canopy)
         _warn_if_sparse(plot)
-        proposed = self._proposed(plot)
-        crowns = chosen_crowns(
-            proposed,
-            self._probabilities(proposed),
-            self.min_probability,
-            self.min_height_m,
-            self.doubt_hidden,
-        )
+        crowns = self._chosen(self._proposed(plot))
         numbers, summits = summits_of(plot.vegetation, crowns)
+        del plot  # it would add to the peak of memory
         trees = canopy.trees(crowns.of_point)
         return with_summits(
             trees, cloud.xyz, canopy.indices[summits], probability=crowns.probabilities[numbers]
@@ -160,6 +154,10 @@ class LearnedCrowns(ModelMethod):
         arrays = self._fitted_model().arrays
         crown_scale = self.crown_scale or float(arrays.get("crown_scale", 1.0))
         return ProposedPlot.of(plot, arrays, crown_scale, self.turns, self.device)
+
+    def _chosen(self, proposed: ProposedPlot) -> ChosenCrowns:
+        likely = self._probabilities(proposed)
+        return chosen_crowns(proposed, likely, self.min_probability, self.min_height_m, self.doubt_hidden)
 
     def _probabilities(self, proposed: ProposedPlot) -> list[Floats]:
         """For each scale, how likely each of its segments is to be a tree. NaN for those that are not judged."""

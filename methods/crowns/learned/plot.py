@@ -16,7 +16,7 @@ from ..segment_states import NO_CROWN, OVER, is_surveyed, segment_states, trees_
 from .crops import LabelledPlot
 from .features import describe
 from .proposals import Proposals, places_of, propose
-from .votes import Votes, cast_votes
+from .votes import cast_votes
 
 # An outline drawn from above says nothing of what lies under this share of its tree's height.
 _OUTLINED_LEVEL = 0.5
@@ -36,8 +36,10 @@ class PlotPoints:
         xyz = canopy.cloud.xyz
         # Low points only show where the ground is, so each is put on it.
         low = distinct_points(np.column_stack([xyz[is_low, :2], (xyz[:, 2] - canopy.heights_m)[is_low]]))
-        vegetation = np.column_stack([xyz.take(canopy.indices, axis=0), canopy.points[:, 2]])
-        return cls(np.concatenate([vegetation, np.column_stack([low, np.zeros(len(low))])]), canopy.indices)
+        points, count = np.zeros((len(canopy.indices) + len(low), 4)), len(canopy.indices)
+        points[:count, :3], points[count:, :3] = canopy.points, low
+        points[:count, 2], points[:count, 3] = xyz[canopy.indices, 2], canopy.points[:, 2]
+        return cls(points, canopy.indices)
 
     @property
     def vegetation(self) -> Floats:
@@ -65,10 +67,10 @@ class PlotPoints:
 
 @dataclass(frozen=True, eq=False)
 class ProposedPlot:
-    """``described`` has, for each scale, the segments that are worth judging and their features."""
+    """``in_tree`` is as in the votes. ``described`` has each scale's segments worth judging, and their features."""
 
     plot: PlotPoints
-    votes: Votes
+    in_tree: Floats
     proposals: Proposals
     described: list[tuple[Ints, Floats]]
 
@@ -79,7 +81,9 @@ class ProposedPlot:
         """The plot must have vegetation."""
         votes = cast_votes(arrays, plot.points, len(plot.rows), crown_scale, turns, device)
         proposals = propose(plot.vegetation, votes)
-        return cls(plot, votes, proposals, describe(proposals, plot.points))
+        in_tree = votes.in_tree
+        del votes  # the rest would add to the peak of memory
+        return cls(plot, in_tree, proposals, describe(proposals, plot.points))
 
     @property
     def features(self) -> Floats:

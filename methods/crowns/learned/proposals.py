@@ -5,19 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ....datasets.arrays import Floats, Ints
-from .kernels import follow_leaders, totals_by_segment
+from .kernels import follow_leaders, seed_totals, totals_by_segment
 from .votes import Votes
 
 # In crown radii. The first gathering only makes the seeds; each of the others is a scale of proposals.
 _SEED_REACH = 0.2
 REACHES = (0.3, 0.42, 0.56, 0.72, 0.9, 1.12)
 
-# What is summed over a segment's points. Names that start with `vote` are weighted by `weight`.
+# What is summed over a segment's points, in the order of `seed_totals`.
+# Names that start with `vote` are weighted by `weight`.
 SUMS = (
     "weight", "vote_x", "vote_y", "vote_radius", "vote_log_height", "vote_square", "vote_log_height_square",
     "count", "x", "y", "xx", "yy", "xy", "height", "height_square", "certainty", "in_tree", "exposure", "density",
 )  # fmt: skip
 _COLUMNS = (*SUMS, "top")
+_VOTE_COLUMNS = 5
 
 
 class Scale(NamedTuple):
@@ -31,7 +33,7 @@ class Scale(NamedTuple):
 
 
 class Proposals(NamedTuple):
-    """Nested scales, from fine to coarse."""
+    """Nested scales, from fine to coarse. Of the totals of the ``seeds``, only what ``places_of`` reads is kept."""
 
     seed_of_point: Ints
     seeds: Floats
@@ -46,10 +48,9 @@ class Proposals(NamedTuple):
 
 def propose(points: Floats, votes: Votes) -> Proposals:
     weights = (votes.certainty * votes.in_tree).astype(np.float64)
-    places = np.column_stack([votes.centres, votes.radii_m, np.log(votes.tree_heights_m + 1)])
-    seed, count = _gathered(places, weights, _SEED_REACH)
-    seeds = _seed_totals(points, votes, places, weights, seed, count)
-    scales, totals = [], seeds
+    seed, count = _gathered(votes.places, weights, _SEED_REACH)
+    totals = seed_totals(points, *votes, weights, seed, count, len(_COLUMNS))
+    scales, seeds = [], totals[:, :_VOTE_COLUMNS].copy()
     for reach in REACHES:
         segment, count = _gathered(places_of(totals), totals[:, 0], reach)
         totals = totals_by_segment(totals, segment, count, len(SUMS))
@@ -59,33 +60,20 @@ def propose(points: Floats, votes: Votes) -> Proposals:
 
 def places_of(totals: Floats) -> Floats:
     """(n, 4) each segment's mean vote: x, y, crown radius and the logarithm of the tree's height."""
-    return np.ascontiguousarray(totals[:, 1:5] / totals[:, :1])
+    return np.ascontiguousarray(totals[:, 1:_VOTE_COLUMNS] / totals[:, :1])
 
 
 def _gathered(places: Floats, weights: Floats, reach: float) -> tuple[Ints, int]:
-    leader = follow_leaders(places, np.argsort(-weights.astype(np.float32), kind="stable"), -1, reach)
-    number = np.cumsum(leader == np.arange(len(leader)))
-    return number[leader] - 1, int(number[-1])
+    leader = follow_leaders(places, _heaviest_first(weights), -1, reach)
+    number = np.cumsum(leader == np.arange(len(leader), dtype=np.int32), dtype=np.int32)
+    return number.take(leader) - 1, int(number[-1])
 
 
-def _seed_totals(
-    points: Floats, votes: Votes, places: Floats, weights: Floats, seed: Ints, count: int
-) -> Floats:
-    x, y, heights_m = points[:, 0], points[:, 1], points[:, 3]
-    top_m = np.zeros(count)
-    np.maximum.at(top_m, seed, heights_m)
-
-    def total(values: Floats | None) -> Floats:
-        return np.bincount(seed, values, count).astype(np.float64)
-
-    return np.column_stack(
-        [
-            total(weights),
-            *(total(weights * axis) for axis in places.T),
-            total(weights * (places[:, 0] ** 2 + places[:, 1] ** 2)),
-            total(weights * places[:, 3] ** 2),
-            *map(total, (None, x, y, x * x, y * y, x * y, heights_m, heights_m**2)),
-            *map(total, (votes.certainty, votes.in_tree, votes.exposure, votes.points_per_m2)),
-            top_m,
-        ]
-    )
+def _heaviest_first(weights: Floats) -> Ints:
+    """A stable order. The bits of a positive float rise with it, and plain integers sort several times sooner."""
+    keys = (~weights.astype(np.float32).view(np.int32)).astype(np.int64)
+    keys <<= 32
+    keys |= np.arange(len(keys))
+    keys.sort()
+    keys &= 0xFFFFFFFF
+    return keys

@@ -40,17 +40,17 @@ def chosen_crowns(
 ) -> ChosenCrowns:
     """The surest set of trees among the segments that reach ``min_probability``."""
     proposals = proposed.proposals
-    gains = [
-        np.where(
-            (scale.column("top") >= min_height_m) & np.isfinite(likely),
-            (likely * _prominence(scale, doubt_hidden)) ** _SURENESS_POWER - min_probability**_SURENESS_POWER,
-            -1,
+    gains = [np.full(len(likely), -1.0) for likely in probabilities]
+    for scale, likely, gain in zip(proposals.scales, probabilities, gains, strict=True):
+        rows = np.flatnonzero(likely >= min_probability)  # no other can gain
+        hopeful = scale._replace(totals=scale.totals.take(rows, axis=0))
+        sureness = (likely[rows] * _prominence(hopeful, doubt_hidden)) ** _SURENESS_POWER
+        gain[rows] = np.where(
+            hopeful.column("top") >= min_height_m, sureness - min_probability**_SURENESS_POWER, -1
         )
-        for scale, likely in zip(proposals.scales, probabilities, strict=True)
-    ]
     levels, segments = choose(proposals, gains)
     of_seed, places = trees_of_seeds(proposals, levels, segments, _LEFTOVER_REACH)
-    of_point = np.where(proposed.votes.in_tree >= _LEAST_IN_TREE, of_seed[proposals.seed_of_point], -1)
+    of_point = np.where(proposed.in_tree >= _LEAST_IN_TREE, of_seed[proposals.seed_of_point], -1)
     starts = np.cumsum([0, *map(len, probabilities)])
     return ChosenCrowns(of_point, places[:, :2], np.concatenate(probabilities)[starts[levels] + segments])
 

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +12,9 @@ from treebench.methods.crowns import LearnedCrowns
 from treebench.methods.crowns.learned import votes
 from treebench.methods.crowns.learned.crops import LabelledPlot, pieces_with_trees, random_crops
 from treebench.methods.crowns.learned.kernels import follow_leaders
-from treebench.methods.crowns.learned.proposals import Proposals, Scale
+from treebench.methods.crowns.learned.network.compiled import CompiledReader
+from treebench.methods.crowns.learned.network.layers import TorchReader
+from treebench.methods.crowns.learned.proposals import SUMS, Proposals, Scale, propose
 from treebench.methods.crowns.learned.selection import choose
 
 
@@ -56,6 +60,54 @@ def test_tiles_leave_no_seam(monkeypatch):
     sample = grove([(x, x % 3) for x in range(0, 100, 5)])
     monkeypatch.setattr(votes, "_TILE_M", 24.0)
     assert f1(LearnedCrowns(), sample) == 1
+
+
+@pytest.mark.parametrize(("rows", "columns", "points"), [(8, 8, 1), (24, 40, 700)])
+def test_the_compiled_network_gives_what_torch_does(rows, columns, points):
+    rng, arrays = np.random.default_rng(0), LearnedCrowns()._fitted_model().arrays
+    images, features = rng.random((rows, columns, 16), np.float32), rng.random((points, 8), np.float32)
+    cells = rng.integers(rows * columns, size=points)
+    compiled, in_torch = (
+        each.outputs(each.read(images), cells, features)
+        for each in (CompiledReader(arrays), TorchReader(arrays, "torch:cpu"))
+    )
+    np.testing.assert_allclose(compiled, in_torch, atol=1e-4, rtol=1e-4)
+
+
+def test_a_device_of_torch_finds_the_same_trees():
+    cloud = grove([(0, 0), (4.5, 1), (18, 5)]).cloud
+    found = [LearnedCrowns(device=device).predict(cloud).tree_id for device in ("cpu", "torch:cpu")]
+    np.testing.assert_array_equal(*found)
+
+
+def test_predicting_on_the_cpu_loads_no_torch():
+    script = """
+import sys, numpy
+from treebench.datasets import PointCloud
+from treebench.methods.crowns import LearnedCrowns
+LearnedCrowns(device="cpu").predict(PointCloud(numpy.random.rand(900, 3) * 9, normalized=True))
+sys.exit("torch" in sys.modules)
+"""
+    assert subprocess.run([sys.executable, "-I", "-c", script], check=False).returncode == 0
+
+
+def test_weights_of_another_shape_are_refused():
+    arrays = dict(LearnedCrowns()._fitted_model().arrays)
+    arrays["network.head.2.weight"] = arrays["network.head.2.weight"][:, :-1]
+    with pytest.raises(InputError, match="do not fit the network"):
+        CompiledReader(arrays)
+
+
+def test_each_sum_of_a_segment_is_what_its_name_says():
+    points, place = np.array([[2.0, 3, 0, 5]] * 2), [7.0, 11, 13, 1.5]
+    said = (np.full(2, each, np.float32) for each in (0.5, 0.25, 0.75, 9))
+    scale = propose(points, votes.Votes(np.array([place] * 2), *said)).scales[0]
+    of_a_point = {"count": 1, "x": 2, "y": 3, "xx": 4, "yy": 9, "xy": 6, "height": 5, "height_square": 25}
+    of_a_point |= {"certainty": 0.5, "in_tree": 0.25, "exposure": 0.75, "density": 9, "weight": 1 / 8}
+    voted = {"x": 7, "y": 11, "radius": 13, "log_height": 1.5, "square": 170, "log_height_square": 2.25}
+    of_a_point |= {f"vote_{name}": value / 8 for name, value in voted.items()}
+    assert {name: scale.column(name).item() / 2 for name in SUMS} == of_a_point
+    assert scale.column("top") == 5
 
 
 def test_point_order_decides_nothing():

@@ -1,4 +1,4 @@
-"""A small U-Net on images of the canopy, and a head by which each point says which tree it is of."""
+"""The network in torch, which trains it and runs it on a GPU."""
 
 from collections.abc import Mapping
 from itertools import pairwise
@@ -8,25 +8,11 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from ....datasets import InputError
-from ....datasets.arrays import Array
-from .rasters import CHANNELS, POINT_FEATURES
-
-_WIDTHS = (16, 32, 64, 96)
-_CELL_FEATURES = 32
-_HEAD_WIDTH = 48
-# The sides of an image are multiples of this.
-STRIDE = 2 ** (len(_WIDTHS) - 1)
-
-# The columns of the output. The offset to the crown's centre is in crown radii, and the rise to its top is a
-# ratio of heights. CLOSE is the logit that the offset is about right, and IN_TREE that the point is of a tree.
-OFFSET, LOG_RADIUS, LOG_RISE, CLOSE, IN_TREE = slice(0, 2), 2, 3, 4, 5
-# Added to both heights of that ratio, which would otherwise have no bound near the ground.
-RISE_BASE_M = 2.0
-# No crown has a radius beyond these, about 0.1 to 20 m.
-LOG_RADIUS_BOUNDS = (-2, 3)
-
-_PREFIX = "network."
+from .....datasets import InputError
+from .....datasets.arrays import Array, Floats, Ints
+from ....geometry.torch_backend.running import one_thread, torch_device
+from ..rasters import CHANNELS, POINT_FEATURES
+from .layout import CELL_FEATURES, HEAD_WIDTH, OUTPUTS, PREFIX, WIDTHS
 
 
 class Block(nn.Module):
@@ -42,20 +28,20 @@ class Block(nn.Module):
 class CrownNetwork(nn.Module):
     def __init__(self) -> None:
         super().__init__()
-        self.first = Block(CHANNELS, _WIDTHS[0])
+        self.first = Block(CHANNELS, WIDTHS[0])
         self.down = nn.ModuleList(
             nn.Sequential(Block(fine, coarse, stride=2), Block(coarse, coarse))
-            for fine, coarse in pairwise(_WIDTHS)
+            for fine, coarse in pairwise(WIDTHS)
         )
-        self.widen = nn.ModuleList(nn.Conv2d(coarse, fine, 1) for fine, coarse in pairwise(_WIDTHS))
-        self.bottom = Block(_WIDTHS[-1], _WIDTHS[-1])
-        self.up = nn.ModuleList(map(Block, _WIDTHS[:-1], (_CELL_FEATURES, *_WIDTHS[1:-1])))
+        self.widen = nn.ModuleList(nn.Conv2d(coarse, fine, 1) for fine, coarse in pairwise(WIDTHS))
+        self.bottom = Block(WIDTHS[-1], WIDTHS[-1])
+        self.up = nn.ModuleList(map(Block, WIDTHS[:-1], (CELL_FEATURES, *WIDTHS[1:-1])))
         self.head = nn.Sequential(
-            nn.Linear(_CELL_FEATURES + POINT_FEATURES, _HEAD_WIDTH),
+            nn.Linear(CELL_FEATURES + POINT_FEATURES, HEAD_WIDTH),
             nn.ReLU(inplace=True),
-            nn.Linear(_HEAD_WIDTH, _HEAD_WIDTH),
+            nn.Linear(HEAD_WIDTH, HEAD_WIDTH),
             nn.ReLU(inplace=True),
-            nn.Linear(_HEAD_WIDTH, IN_TREE + 1),
+            nn.Linear(HEAD_WIDTH, OUTPUTS),
         )
 
     def forward(self, images: Tensor) -> Tensor:
@@ -75,7 +61,7 @@ class CrownNetwork(nn.Module):
         return outputs
 
     def arrays(self) -> dict[str, Array]:
-        return {_PREFIX + name: values.cpu().numpy().copy() for name, values in self.state_dict().items()}
+        return {PREFIX + name: values.cpu().numpy().copy() for name, values in self.state_dict().items()}
 
 
 def new_network(seed: int) -> CrownNetwork:
@@ -95,7 +81,7 @@ def new_network(seed: int) -> CrownNetwork:
 def stored_network(arrays: Mapping[str, Array]) -> CrownNetwork:
     with torch.device("meta"):  # which draws no random numbers
         network = CrownNetwork()
-    weights = {name.removeprefix(_PREFIX): each for name, each in arrays.items() if name.startswith(_PREFIX)}
+    weights = {name.removeprefix(PREFIX): each for name, each in arrays.items() if name.startswith(PREFIX)}
     try:
         network.load_state_dict(
             {name: torch.tensor(np.asarray(each)) for name, each in weights.items()}, assign=True
@@ -105,10 +91,19 @@ def stored_network(arrays: Mapping[str, Array]) -> CrownNetwork:
     return network.to(memory_format=torch.channels_last)  # type: ignore[call-overload,no-any-return]
 
 
-def for_prediction(network: CrownNetwork) -> CrownNetwork:
-    """Folds each normalisation into its convolution, which saves a pass over the image."""
-    network.eval()
-    for block in [each for each in network.modules() if isinstance(each, Block)]:
-        block.convolution = nn.utils.fuse_conv_bn_eval(block.convolution, block.norm)  # type: ignore[arg-type]
-        block.norm = nn.Identity()
-    return network
+class TorchReader:
+    """The ``Reader`` on a device of torch's."""
+
+    def __init__(self, arrays: Mapping[str, Array], device: str) -> None:
+        self._device = torch_device(device)
+        self._network = stored_network(arrays).eval().to(self._device)
+
+    def read(self, images: Floats) -> Tensor:
+        with one_thread(), torch.inference_mode():
+            cell_features: Tensor = self._network(torch.from_numpy(images[None]).to(self._device))
+        return cell_features
+
+    def outputs(self, reading: Tensor, cells: Ints, point_features: Floats) -> Floats:
+        inputs = (torch.from_numpy(each).to(self._device) for each in (cells, point_features))
+        with one_thread(), torch.inference_mode():
+            return self._network.outputs(reading, *inputs).cpu().numpy()
