@@ -109,9 +109,9 @@ def _warn_of_single_precision(path: Path, coordinates: Floats, metres_per_unit: 
 
 
 def _finite_points(path: Path, points: FilePoints) -> FilePoints:
-    finite = np.isfinite(points.coordinates).all(axis=1)
-    if finite.all():
+    if np.isfinite(points.coordinates).all():
         return points
+    finite = np.isfinite(points.coordinates).all(axis=1)
     message = f"{path}: left out {(~finite).sum():,} of {finite.size:,} points that lack a finite x, y or z."
     warnings.warn(message, TreebenchWarning, stacklevel=2)
     fields = {name: values[finite] for name, values in points.fields.items()}

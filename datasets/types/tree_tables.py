@@ -1,5 +1,7 @@
 """Describes trees that are given as an id per point."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from ..arrays import Array, Floats, Ints
@@ -44,7 +46,11 @@ def trees_from_points(
         "height_m": np.full(len(ids), np.nan) if heights_m is None else heights_m[tops],
         "crown_area_m2": shapely.area(hulls),
     }
-    outlines = tuple(shapely.get_coordinates(hull) for hull in hulls[order])
+    corners, ends = (
+        shapely.get_coordinates(hulls[order]),
+        np.cumsum(shapely.get_num_coordinates(hulls[order])),
+    )
+    outlines = tuple(corners[start:stop] for start, stop in pairwise([0, *ends.tolist()]))
     return Trees(pd.DataFrame(columns).iloc[order], tree_id=tree_id, outlines=outlines)
 
 

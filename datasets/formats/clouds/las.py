@@ -20,7 +20,7 @@ from ..tables.encodings import decoded
 from .las_crs import stated_crs
 from .las_structure import check_chunks, check_records
 
-_BATCH_BYTES = 1 << 26
+_BATCH_BYTES = 1 << 24
 _VLR_BYTES, _FIELD_DECLARATION_BYTES = 54, 192
 _USER_ID, _FIELD_NAME, _FIELD_DESCRIPTION = (2, 16), (4, 32), (160, 32)  # offset and length
 _FIELD_DECLARATIONS = (b"LASF_Spec", 4)
@@ -62,7 +62,9 @@ def las_points(path: Path, las: laspy.LasData) -> FilePoints:
     fields = {name: np.asarray(las[name]) for name in names}
     if "intensity_input" in fields and not fields["intensity"].any():
         fields["intensity"] = fields.pop("intensity_input")  # where exports keep what 16 bits cannot hold
-    coordinates = np.column_stack([las.x, las.y, las.z])
+    coordinates = np.empty((len(las.points), 3))
+    for axis, name in enumerate("xyz"):
+        coordinates[:, axis] = las[name]
     crs = stated_crs(path, las.header)
     return FilePoints(coordinates, fields, crs.wkt, las, (crs.across, crs.upward))
 
@@ -112,7 +114,7 @@ def _read_record(path: Path, reader: laspy.LasReader) -> laspy.LasData:
     """In batches, so that memory is taken only for points that are there."""
     header, content = reader.header, bytearray()
     for batch in reader.chunk_iterator(_BATCH_BYTES // header.point_format.size):
-        content += batch.array.tobytes()
+        content += memoryview(batch.array.view(np.uint8))
     points = laspy.PackedPointRecord.from_buffer(content, header.point_format)
     check_claim(path, header.point_count, len(points))
     return laspy.LasData(header, points)

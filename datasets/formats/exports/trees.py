@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -38,17 +39,26 @@ def source_stem_curves(curves: "pd.DataFrame", frame: Frame) -> "pd.DataFrame":
 
 def write_crown_polygons(path: Path, trees: Trees, frame: Frame, columns: tuple[str, ...]) -> None:
     assert trees.outlines is not None
-    rows = json.loads(source_tree_table(trees, frame, columns).to_json(orient="records"))
-    features = [
-        {
-            "type": "Feature",
-            "properties": row,
-            "geometry": {"type": "Polygon", "coordinates": [ring.tolist()]},
-        }
-        for row, ring in zip(rows, crown_rings(trees.outlines, frame), strict=True)
-    ]
-    crs = {"type": "name", "properties": {"name": _crs_name(frame)}}
-    write_text(path, json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}))
+    # Pieced together from pandas' JSON, which is several times as fast as the standard library's.
+    rows = source_tree_table(trees, frame, columns).to_json(orient="records", lines=True).split("\n")
+    features = ",\n".join(
+        f'{{"type":"Feature","properties":{row},"geometry":{{"type":"Polygon","coordinates":[{ring}]}}}}'
+        for row, ring in zip(
+            filter(None, rows), _rings_as_json(crown_rings(trees.outlines, frame)), strict=True
+        )
+    )
+    crs = json.dumps({"type": "name", "properties": {"name": _crs_name(frame)}})
+    write_text(path, f'{{"type":"FeatureCollection","crs":{crs},"features":[\n{features}]}}\n')
+
+
+def _rings_as_json(rings: list[Floats]) -> list[str]:
+    import pandas as pd
+
+    if not rings:
+        return []
+    text = pd.DataFrame(np.concatenate(rings)).to_json(orient="values", double_precision=_DECIMALS)
+    corners, ends = text[2:-2].split("],["), np.cumsum([0, *map(len, rings)]).tolist()
+    return [f"[[{'],['.join(corners[start:stop])}]]" for start, stop in pairwise(ends)]
 
 
 def source_tree_table(trees: Trees, frame: Frame, columns: tuple[str, ...]) -> "pd.DataFrame":
@@ -78,16 +88,16 @@ def crown_rings(outlines: Sequence[Floats], frame: Frame) -> list[Floats]:
     corners, owner = shapely.get_coordinates(shapes, return_index=True)
     corners = np.round(local_to_plan(frame, corners), _DECIMALS)
     is_anticlockwise = shapely.is_ccw(shapely.linearrings(corners, indices=owner))
-    rings = np.split(corners, np.flatnonzero(np.diff(owner)) + 1)
+    rings = (corners[start:stop] for start, stop in pairwise([0, *np.cumsum(np.bincount(owner)).tolist()]))
     return [ring if kept else ring[::-1] for ring, kept in zip(rings, is_anticlockwise, strict=True)]
 
 
 def _crs_name(frame: Frame) -> str:
     """GDAL takes a URN or WKT here. Given neither, it would read the coordinates as degrees."""
-    import pyproj
-
     if frame.crs_wkt is None or frame.up == "y":
         return local_crs(frame.units)
+    import pyproj
+
     crs = pyproj.CRS.from_wkt(frame.crs_wkt).to_2d()
     code = crs.to_epsg(min_confidence=100)
     return f"urn:ogc:def:crs:EPSG::{code}" if code else str(crs.to_wkt())

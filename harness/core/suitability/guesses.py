@@ -38,13 +38,16 @@ def mended(diagnosis: Diagnosis) -> tuple[Diagnosis, dict[str, Any], list[str]]:
 def points_per_m2(diagnosis: Diagnosis) -> float:
     """Over the area that holds points, seen from above."""
     xyz = diagnosis.cloud.xyz[~diagnosis.far] if diagnosis.far.any() else diagnosis.cloud.xyz
-    sides_m = np.ptp(xyz[:, :2], axis=0)
+    sides_m = np.array([np.ptp(xyz[:, axis]) for axis in (0, 1)])
     if not sides_m.all():
         return np.nan
     cells_along = int(np.clip(np.sqrt(len(xyz) / 20), 1, 50))
-    x, y = (xyz if len(xyz) <= _COVER_POINTS else diagnosis.xyz)[:, :2].T
-    counts = np.histogram2d(x, y, cells_along)[0]
-    return float(len(xyz) / (sides_m.prod() * (counts > 0).mean()))
+    x, y = (
+        ((axis - axis.min()) * (cells_along / (np.ptp(axis) or 1))).astype(np.intp).clip(max=cells_along - 1)
+        for axis in (xyz if len(xyz) <= _COVER_POINTS else diagnosis.xyz)[:, :2].T
+    )
+    cover = np.count_nonzero(np.bincount(x * cells_along + y)) / cells_along**2
+    return float(len(xyz) / (sides_m.prod() * cover))
 
 
 def suited_tasks(diagnosis: Diagnosis) -> tuple[str, ...]:
