@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ...datasets.arrays import Floats, Ints
-from ..geometry import connected_components, nearest_neighbours
+from ..geometry import nearest_neighbours
 from ..geometry.cpu.paths import along_paths, subtree_depths, subtree_sums
 from ..geometry.graphs import shortest_path_tree
+from .feature_kernels import join_level_pieces
 from .working_cloud import WorkingCloud, mean_by
 
 # Lengths are shares of the tree's size.
@@ -64,8 +64,7 @@ class Paths:
 def path_features(cloud: WorkingCloud, direct: Paths, dense: Paths) -> tuple[list[Floats], Floats]:
     """The columns of PATH_FEATURES, and the (m, 3) unit direction in which the paths run."""
     columns = [*_subtrees(cloud, direct), *_subtrees(cloud, dense)]
-    for depth in _HEAVY_DEPTHS:
-        columns += _nearest_heavy_path(cloud, dense, depth)
+    columns += _nearest_heavy_paths(cloud, dense)
     for width in _SLICE_WIDTHS:
         columns += _slices(cloud, direct, width)
     steps_m = (cloud.nodes - cloud.nodes[dense.parents]) * (dense.parents >= 0)[:, None]
@@ -79,34 +78,37 @@ def path_features(cloud: WorkingCloud, direct: Paths, dense: Paths) -> tuple[lis
 def _subtrees(cloud: WorkingCloud, paths: Paths) -> list[Floats]:
     loads, depths = paths.loads.astype(np.float32), paths.depths.astype(np.float32)
     reaches = depths * cloud.size_m / cloud.reach_m
-    near = np.ascontiguousarray(cloud.neighbours.T)
     return [
         loads,
         depths,
         reaches,
         loads / (1 + reaches),
-        loads[near[:6]].max(axis=0) / len(loads),
-        depths[near[:6]].max(axis=0),
-        depths[near].max(axis=0),
+        cloud.most_around(loads, 6) / len(loads),
+        cloud.most_around(depths, 6),
+        cloud.most_around(depths),
     ]
 
 
-def _nearest_heavy_path(cloud: WorkingCloud, paths: Paths, depth: float) -> list[Floats]:
-    heavy = np.flatnonzero(paths.depths >= min(depth, paths.depths.max()))
-    nearest, distances_m = nearest_neighbours(cloud.nodes[heavy], 1, queries=cloud.nodes, device=cloud.device)
-    distance_m = distances_m[:, 0]
-    return [distance_m / cloud.size_m, distance_m / cloud.reach_m, paths.depths[heavy[nearest[:, 0]]]]
+def _nearest_heavy_paths(cloud: WorkingCloud, paths: Paths) -> list[Floats]:
+    """Each set of heavy nodes lies within the one before, so a nearest one that is still heavy stays the nearest."""
+    columns = []
+    nearest, distance_m = np.arange(len(cloud.nodes)), np.zeros(len(cloud.nodes), np.float32)
+    for depth in _HEAVY_DEPTHS:
+        is_heavy = paths.depths >= min(depth, paths.depths.max())
+        heavy, lost = np.flatnonzero(is_heavy), np.flatnonzero(~is_heavy[nearest])
+        found, found_m = nearest_neighbours(
+            cloud.nodes[heavy], 1, queries=cloud.nodes.take(lost, axis=0), device=cloud.device
+        )
+        nearest[lost], distance_m[lost] = heavy[found[:, 0]], found_m[:, 0]
+        columns += [distance_m / cloud.size_m, distance_m / cloud.reach_m, paths.depths[nearest]]
+    return columns
 
 
 def _slices(cloud: WorkingCloud, paths: Paths, width: float) -> list[Floats]:
     """Connected pieces at equal distance from the root: rings of a branch, or sheets of foliage."""
     level = (along_paths(paths.parents, paths.order, paths.steps, 1.0) / width).astype(np.int32)
-    graph = cloud.graph
-    within = np.repeat(level, np.diff(graph.indptr)) == level[graph.indices]
-    offsets = np.r_[0, np.cumsum(within)][graph.indptr]
-    piece = connected_components(
-        csr_array((np.ones(offsets[-1]), graph.indices[within], offsets), shape=graph.shape)
-    )
+    piece = np.empty(len(level), np.int64)
+    join_level_pieces(cloud.graph.indptr, cloud.graph.indices, level, piece)
     squared_m2 = np.asarray(sum((axis - mean_by(piece, axis)[piece]) ** 2 for axis in cloud.nodes.T))
     spread_m = np.sqrt(mean_by(piece, squared_m2))[piece] + 1e-3 * cloud.spacing_m
     counts = np.bincount(piece)[piece]

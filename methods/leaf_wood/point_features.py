@@ -8,14 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...datasets.arrays import Floats, Ints
-from ..geometry import LocalShape, local_shape
+from ..geometry import LocalShape
 from ..geometry.cpu.kernels import in_threads
 from ..geometry.cpu.moments import covariance_of_neighbours
 from ..geometry.cpu.search import axes_of_covariance
+from .feature_kernels import mean_alignment, mean_of_nearest
 from .path_features import PATH_FEATURES, Paths, path_features
-from .working_cloud import NEIGHBOURS, WORKING_POINTS, WorkingCloud
+from .working_cloud import NEIGHBOURS, WIDE_NEIGHBOURS, WORKING_POINTS, WorkingCloud
 
-_NEAREST = (7, 16, 40)
+_NEAREST = (7, NEIGHBOURS, WIDE_NEIGHBOURS)
 _ROWS_PER_BATCH = 8192
 _SCALES = (*(f"nearest{k}" for k in _NEAREST), "coarse0", "coarse1", "coarse2")
 _SHAPE = ("linearity", "sphericity", "verticality", "direction_z", "along_path", "across_path", "extent")
@@ -57,12 +58,7 @@ def describe(xyz: Floats, most_nodes: int, device: str) -> Description:
     cloud = WorkingCloud.of(xyz, most_nodes, device)
     dense = Paths.of(cloud, power=3)
     along_paths, heading = path_features(cloud, Paths.of(cloud, power=1), dense)
-    fine = [
-        _shape_of(cloud.nodes, cloud.neighbours[:, :k])
-        if k <= NEIGHBOURS
-        else local_shape(cloud.nodes, k=k, device=device)
-        for k in _NEAREST
-    ]
+    fine = [_shape_of(cloud.nodes, cloud.wide_neighbours[:, :k]) for k in _NEAREST]
     columns = []
     for shape in (*fine, *_coarse_shapes(cloud)):
         columns += _shape_features(shape, heading, cloud)
@@ -106,14 +102,15 @@ def _shape_features(shape: LocalShape, heading: Floats, cloud: WorkingCloud) -> 
 
 def _agreement(cloud: WorkingCloud, shape: LocalShape) -> list[Floats]:
     """How well a node fits the shape around it, and how well its neighbours' shapes agree."""
-    others = cloud.neighbours[:, 1::2].T
-    offset = cloud.nodes - sum(cloud.nodes.take(each, axis=0) for each in cloud.neighbours.T) / NEIGHBOURS
-    offset /= cloud.reach_m[:, None]
+    others, agreements = cloud.neighbours[:, 1::2].copy(), np.empty((2, len(cloud.nodes)), np.float32)
+    for axes, agreement in zip((shape.normals, shape.directions), agreements, strict=True):
+        mean_alignment(axes, others, agreement)
+    centres = np.empty((3, len(cloud.nodes)))
+    for axis, centre in zip(cloud.nodes.T.copy(), centres, strict=True):
+        mean_of_nearest(axis, cloud.neighbours, NEIGHBOURS, centre)
+    offset = (cloud.nodes - centres.T) / cloud.reach_m[:, None]
     return [
-        *(
-            np.mean([_alignment(axes, axes.take(other, axis=0)) for other in others], axis=0)
-            for axes in (shape.normals, shape.directions)
-        ),
+        *agreements,
         _alignment(offset, shape.normals),
         np.linalg.norm(np.cross(offset, shape.directions), axis=1),
         cloud.around(shape.linearity),
@@ -133,5 +130,5 @@ def _density_and_height(cloud: WorkingCloud) -> list[Floats]:
 
 
 def _alignment(first: Floats, second: Floats) -> Floats:
-    alignment: Floats = np.abs(np.einsum("ij,ij->i", first, second))
+    alignment: Floats = np.abs(sum(first[:, axis] * second[:, axis] for axis in range(3)))
     return alignment

@@ -11,10 +11,12 @@ from ...datasets import UnsuitableCloudError
 from ...datasets.arrays import Floats, Ints
 from ..geometry import nearest_neighbours, point_spacing_m, voxel_thin
 from ..geometry.graphs import bridge_components, graph_from_neighbours
+from .feature_kernels import mean_of_nearest, most_of_nearest
 from .paths import lowest_sound_point
 
 WORKING_POINTS = 120_000
 NEIGHBOURS = 16
+WIDE_NEIGHBOURS = 40
 
 _GRAPH_NEIGHBOURS = 8
 _KEPT_EDGE_SHARE = 0.99
@@ -28,6 +30,7 @@ class WorkingCloud:
     Attributes:
         node_of_point: For each input point, its row in ``nodes``.
         neighbours: (m, NEIGHBOURS), each node first.
+        wide_neighbours: The same for WIDE_NEIGHBOURS, or for all the nodes if they are fewer.
         graph: Connected, of edge lengths.
         root: The node at the foot of the tree.
         size_m: The tree's largest extent, usually its height, without outliers.
@@ -37,6 +40,7 @@ class WorkingCloud:
     nodes: Floats
     node_of_point: Ints
     neighbours: Ints
+    wide_neighbours: Ints
     distances_m: Floats
     graph: csr_array
     root: int
@@ -53,7 +57,8 @@ class WorkingCloud:
                 f"Describing a point takes {NEIGHBOURS} separate positions, but the cloud has only "
                 f"{len(nodes)}. Give a scan of a whole tree."
             )
-        neighbours, distances_m = nearest_neighbours(nodes, NEIGHBOURS, device=device)
+        wide, distances_m = nearest_neighbours(nodes, WIDE_NEIGHBOURS, device=device)
+        neighbours, distances_m = wide[:, :NEIGHBOURS].copy(), distances_m[:, :NEIGHBOURS].copy()
         joined = slice(1, _GRAPH_NEIGHBOURS + 1)
         longest_m = float(np.quantile(distances_m[:, joined], _KEPT_EDGE_SHARE))
         graph = graph_from_neighbours(neighbours[:, joined], distances_m[:, joined], longest_m)
@@ -62,6 +67,7 @@ class WorkingCloud:
             nodes=nodes,
             node_of_point=node_of_point,
             neighbours=neighbours,
+            wide_neighbours=wide,
             distances_m=distances_m,
             graph=bridge_components(graph, nodes),
             root=lowest_sound_point(graph, nodes),
@@ -71,10 +77,10 @@ class WorkingCloud:
             device=device,
         )
 
-    @property
+    @cached_property
     def reach_m(self) -> Floats:
         """Each node's distance to its farthest listed neighbour: the local unit of length."""
-        return self.distances_m[:, -1]
+        return self.distances_m[:, -1].copy()
 
     @cached_property
     def coarse_neighbours(self) -> list[Ints]:
@@ -83,8 +89,15 @@ class WorkingCloud:
 
     def around(self, values: Floats, count: int = NEIGHBOURS) -> Floats:
         """The mean of a value over each node's ``count`` nearest."""
-        mean: Floats = values.astype(np.float32).take(self.neighbours[:, :count]).mean(axis=1)
-        return mean
+        means = np.empty(len(values), np.float32)
+        mean_of_nearest(values.astype(np.float32), self.neighbours, count, means)
+        return means
+
+    def most_around(self, values: Floats, count: int = NEIGHBOURS) -> Floats:
+        """The greatest value among each node's ``count`` nearest."""
+        most = np.empty(len(values), np.float32)
+        most_of_nearest(values.astype(np.float32), self.neighbours, count, most)
+        return most
 
 
 def mean_by(groups: Ints, values: Floats) -> Floats:

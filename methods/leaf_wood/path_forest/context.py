@@ -6,7 +6,7 @@ from ....datasets.arrays import Floats
 from ..point_features import Description
 from ..working_cloud import mean_by
 
-_COARSE_NEIGHBOURS = 10
+_CLOSEST, _COARSE_NEIGHBOURS = 8, 10
 # The nodes with the shortest subtrees, which are foliage if the tree has any.
 _TIP_SHARE = 0.5
 
@@ -29,14 +29,13 @@ def with_context(tree: Description, wood: Floats) -> Floats:
     """The tree's features, followed by the CONTEXT of each node's probability of being ``wood``."""
     cloud, paths = tree.cloud, tree.paths
     near = cloud.around(wood)
-    closest = wood.take(cloud.neighbours[:, :8].T)
     columns = [
         wood,
         cloud.around(wood, 5),
         near,
         cloud.around(near),
-        closest.min(axis=0),
-        closest.max(axis=0),
+        -cloud.most_around(-wood, _CLOSEST),
+        cloud.most_around(wood, _CLOSEST),
     ]
     columns += [paths.behind(wood), paths.beyond(wood)]
     for (_, rows), neighbours in zip(cloud.coarse, cloud.coarse_neighbours, strict=True):

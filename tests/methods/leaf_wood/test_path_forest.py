@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
 
 from treebench.datasets import (
     InputError,
@@ -12,8 +13,10 @@ from treebench.datasets import (
     SimulatedTrees,
     UnsuitableCloudError,
 )
+from treebench.methods.geometry import connected_components
 from treebench.methods.geometry.cpu.paths import along_paths, subtree_depths, subtree_sums
 from treebench.methods.leaf_wood import Lu2022, PathForest
+from treebench.methods.leaf_wood.feature_kernels import join_level_pieces
 from treebench.methods.leaf_wood.path_forest.boosting import (
     boosted_probability,
     booster_arrays,
@@ -133,6 +136,15 @@ def test_a_value_next_to_a_threshold_falls_on_the_right_side():
     } | {"threshold": np.array([0.1, 0, 0]), "votes": np.array([[0], [-20], [20]], np.float32)}
     values = np.array([[np.nextafter(np.float32(0.1), np.float32(0))], [0.1]], np.float32)
     assert boosted_probability(stump, values).round().tolist() == [0, 1]
+
+
+def test_pieces_end_where_the_level_changes():
+    cloud = WorkingCloud.of(np.random.default_rng(0).random((600, 3)), 1000, "cpu")
+    graph, level = cloud.graph, (cloud.nodes[:, 2] * 12).astype(np.int32)
+    piece = np.empty(len(level), np.int64)
+    join_level_pieces(graph.indptr, graph.indices, level, piece)
+    within = csr_array(graph.toarray() * (level[:, None] == level))
+    np.testing.assert_array_equal(piece, connected_components(within))
 
 
 def test_the_shipped_model_leaves_a_blurred_bare_tree_bare():
