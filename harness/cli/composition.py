@@ -16,7 +16,7 @@ from ..config.catalog import choices_hint, config_names, shipped_config
 from ..config.configs import NO_DATA_ROOT, Config, escaped, flattened, read_config_file
 from ..config.implied import find_choice
 from ..config.suites import find_suite
-from .experiments import listed_jobs, read_experiment
+from .experiments import compared_jobs, listed_jobs, read_experiment
 from .overrides import CHOICE_KEYS, Command, Given, Job, Text, expand
 
 # The keys under these belong to a class, which knows its defaults and checks the names itself.
@@ -33,7 +33,10 @@ def compose_jobs(verb: str, command: Command) -> list[Config]:
             typed = expand(command.overrides, multirun=command.multirun, verb=verb)
             if command.inputs:
                 typed = [job | {"input": Given([escaped(path) for path in command.inputs])} for job in typed]
-            for job in (job for each in typed for job in listed_jobs(each, command.config_dirs)):
+            jobs = [job for each in typed for job in listed_jobs(each, command.config_dirs)]
+            if verb == "run":
+                jobs += [job for each in typed for job in compared_jobs(each, command.config_dirs)]
+            for job in jobs:
                 composed = _compose(verb, job, command.config_dirs, job)
                 swept = [f"{key}={values}" for key, values in (composed.hydra.sweeper.params or {}).items()]
                 more = [

@@ -17,6 +17,7 @@ def read_experiment(name: str, config_dirs: list[Path], chosen: Collection[str])
     """
     config, folder = _find(name, config_dirs)
     config.pop("jobs", None)
+    config.pop("compare_with", None)
     if "launcher" in str([config.get("defaults"), list(config.get("hydra") or ())]):
         refuse_hydra_setting("hydra/launcher")
     words: Job = {}
@@ -54,6 +55,22 @@ def listed_jobs(command: Job, config_dirs: list[Path]) -> list[Job]:
         if own | command not in jobs:
             jobs.append(own | command)
     return jobs
+
+
+def compared_jobs(command: Job, config_dirs: list[Path]) -> list[Job]:
+    """A job for each method in the experiment's ``compare_with``, unless the command says more about the method."""
+    about_the_method = {"method", "model"} & {key.lstrip("~").partition(".")[0] for key in command}
+    if about_the_method or command.get("experiment", "null") == "null":
+        return []
+    config, folder = _find(command["experiment"], config_dirs)
+    names = config.get("compare_with", [])
+    if not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
+        raise ConfigError(
+            "An experiment's compare_with is a list of methods, as in 'compare_with: [lu2022]'."
+        )
+    return [
+        job for name in names for job in listed_jobs(command | {"method": _choice(name, folder)}, config_dirs)
+    ]
 
 
 def _setting(key: str, value: object, folder: Path) -> str:

@@ -56,3 +56,19 @@ def test_listed_jobs_cross_with_sweeps_and_yield_to_the_command(tmp_path):
 def test_a_list_may_hold_paths_that_hydra_cannot_parse():
     (config,) = jobs("dataset=phytograph", "dataset.exclude=[样地 (1).laz, 'a,b.laz']")
     assert config["dataset"]["exclude"] == ["样地 (1).laz", "a,b.laz"]
+
+
+@pytest.mark.parametrize(
+    ("words", "methods"),
+    [
+        ([], ["lu2022", "path_forest"]),
+        (["method=linearity"], ["linearity"]),
+        (["method.trim_steps=30"], ["lu2022"]),
+    ],
+)
+def test_an_experiment_compares_with_others_unless_the_command_is_about_the_method(words, methods):
+    assert [config["method"]["name"] for config in jobs("experiment=demo", *words)] == methods
+
+
+def test_only_run_compares_with_other_methods():
+    assert len(compose_jobs("tune", parse_command(["experiment=demo"]))) == 1
