@@ -1,5 +1,6 @@
 """Writes heights as one GeoTIFF, patch by patch, in the source's frame and units."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,14 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from ...arrays import Floats
-from ...errors import InputError
+from ...errors import TreebenchWarning
 from ...types.cloud import METRES_PER_UNIT, Frame
 from ..atomic import atomic_path
 
 _NO_DATA = -9999.0
 _BLOCK = 256
 # The file lists every block, also the empty ones.
-_MOST_BLOCKS = 20_000_000
+_MOST_BLOCKS = 5_000_000
 _CACHE_MB = 256
 # A GIS draws a smaller raster quickly as it is.
 _LONGEST_SIDE_WITHOUT_OVERVIEWS = 4096
@@ -37,6 +38,15 @@ class Window:
         return (x + 0.5) * cell_m, (y + 0.5) * cell_m
 
 
+def fits_one_raster(path: Path, windows: Sequence[Window]) -> bool:
+    """Warns if they lie too far apart."""
+    whole = _around(windows)
+    if not (fits := whole.columns * whole.rows <= _MOST_BLOCKS * _BLOCK**2):
+        message = f"{path.name} is not written: it would be {whole.columns:,} by {whole.rows:,} pixels."
+        warnings.warn(f"{message} Run distant areas apart.", TreebenchWarning, stacklevel=2)
+    return fits
+
+
 def write_raster(
     path: Path, windows: Sequence[Window], heights_m: Iterable[Floats], cell_m: float, frame: Frame
 ) -> None:
@@ -47,10 +57,6 @@ def write_raster(
     import rasterio
 
     whole = _around(windows)
-    if whole.columns * whole.rows > _MOST_BLOCKS * _BLOCK**2:
-        raise InputError(
-            f"{path.name} would be {whole.columns:,} by {whole.rows:,} pixels, which is too large."
-        )
     vertical_units, is_z_up = frame.vertical_units or frame.units, frame.up == "z"
     cell = cell_m / METRES_PER_UNIT[frame.units]
     north = whole.row + whole.rows if is_z_up else -whole.row

@@ -49,7 +49,9 @@ def predict_survey(order: Order, chunk_m: float | None, buffer_m: float | None) 
         with order.attempts(survey) as attempts, held_warnings(also_shown=True) as messages:
             stitched = stitched_survey(survey, attempts, files, order.setting, chunk_m, buffer_m)
             # Ids hold only among tiles that were labelled from the same chunks.
-            tile_job = digest_of(job, work.name, [piece.key for piece in stitched.pieces])
+            tile_job = digest_of(
+                job, work.name, [piece.key for piece in stitched.pieces], sorted(stitched.errors)
+            )
             whole.claim(order.config, _notes(stitched))
             tiles = _labelled_tiles(order, attempts, stitched, stems, receipts, tile_job)
             products, errors = _products(attempts, stitched, stem, is_drawn=order.pictures > 0)

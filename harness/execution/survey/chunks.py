@@ -86,7 +86,8 @@ def segmented_chunk(survey: Survey, layout: Layout, chunk: Chunk) -> ChunkSummar
         notes=dict(trees.notes),
         warnings=tuple(messages),
     )
-    survey.work.finish(chunk.key, vars(summary), ["trees.npz", "rim.npz", "rasters.npz", "labels.npy"])
+    if not points.damage:  # which may be of the moment, on a network drive
+        survey.work.finish(chunk.key, vars(summary), ["trees.npz", "rim.npz", "rasters.npz", "labels.npy"])
     return summary
 
 

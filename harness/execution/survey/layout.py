@@ -12,6 +12,7 @@ import numpy as np
 from ....datasets import Frame, InputError
 from ....datasets.arrays import Floats
 from ....datasets.samples.dataset import digest_of
+from ...console import warn
 from ...tasks.crowns.height_rasters import raster_cell_m
 from .tiles import Tile, TileFile
 
@@ -19,7 +20,7 @@ Place = tuple[int, int]
 
 
 class Scale(NamedTuple):
-    """How a task's surveys are divided. With ``most_points`` in a chunk, its default method stays under 2 GB."""
+    """How a task's surveys are divided. ``most_points`` in a chunk is for its default method to stay under 2 GB."""
 
     buffer_m: float
     cell_m: float
@@ -125,8 +126,13 @@ def chosen_layout(
         totals: Counter[Place] = Counter()
         for tile in tiles:
             totals.update(_shares(tile, layout, scale.cell_m, layout.reach_m))
-        # A smaller chunk would be nearly all buffer.
-        if max(totals.values()) <= scale.most_points or side_m <= layout.buffer_m:
+        if (most := max(totals.values())) <= scale.most_points:
+            break
+        if side_m <= buffer_m or side_m == _SIDES_M[-1]:
+            warn(
+                f"The survey is so dense that a chunk of {side_m} m has {most:,.0f} points with its buffer of "
+                f"{buffer_m:g} m. That is slow, and may need over 2 GB. Thin the tiles, or lower buffer_m."
+            )
             break
     return layout
 

@@ -12,7 +12,7 @@ import numpy as np
 from ....datasets import Frame, Trees
 from ....datasets.formats.atomic import atomic_path
 from ....datasets.formats.exports.geopackage import TreeLayers, write_geopackage
-from ....datasets.formats.exports.rasters import Window, write_raster
+from ....datasets.formats.exports.rasters import Window, fits_one_raster, write_raster
 from ...tasks.task import with_suffix
 from .chunks import ChunkSummary
 from .layout import Layout
@@ -74,9 +74,9 @@ def write_heights(
 ) -> list[Path]:
     """One of ``RASTERS``, if any chunk has it."""
     pieces = [piece for piece in pieces if name in piece.summary.rasters]
-    if not pieces:
-        return []
     path, windows = with_suffix(stem, f".{name}.tif"), [Window(*piece.summary.window) for piece in pieces]
+    if not windows or not fits_one_raster(path, windows):
+        return []
     patches = (survey.work.load(piece.key, "rasters")[name] for piece in pieces)
     with atomic_path(path, survey.work.path) as partial:
         write_raster(partial, windows, patches, layout.raster_cell_m, layout.frame)

@@ -12,7 +12,6 @@ from ....datasets import ConfigError, InputError, TreebenchWarning
 from ...console import reason, warn, with_progress
 from .executors import Call, Executor, Runner, Serial
 from .payload import Payload
-from .worker import Lost
 
 K = TypeVar("K")
 
@@ -49,7 +48,7 @@ class Attempts:
         for call, answer in with_progress(self._run(list(key_of)), len(key_of), description):
             if isinstance(answer, ConfigError):
                 raise answer
-            attempt = Attempt(error=answer.reason) if isinstance(answer, Lost) else answer
+            attempt = answer if isinstance(answer, Attempt) else Attempt(error=answer.reason)
             for message in () if self._is_here else attempt.warnings:
                 warn(message)
             yield key_of[call], attempt

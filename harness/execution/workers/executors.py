@@ -14,7 +14,6 @@ from pydantic import PositiveFloat, PositiveInt
 from ....datasets import machine
 from ....datasets.parameters import Parameters
 from .payload import Payload
-from .worker import Worker
 
 _SHARE_OF_MEMORY = 0.8
 # On Windows, Ctrl-C is noticed only when a wait ends.
@@ -83,6 +82,8 @@ class Local(Isolating):
 
     @contextmanager
     def opened(self) -> Iterator[Runner]:
+        from .worker import Worker
+
         workers = [Worker(sys.path, self.workers) for _ in range(self.workers)]
         idle: queue.LifoQueue[Worker] = queue.LifoQueue()
         for worker in workers:

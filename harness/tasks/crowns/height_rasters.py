@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ....datasets import PointCloud, Terrain, Trees
+from ....datasets import InputError, PointCloud, Terrain, Trees
 from ....datasets.arrays import Bools, Floats, Ints
-from ....datasets.formats.exports.rasters import Window, write_raster
+from ....datasets.formats.exports.rasters import Window, fits_one_raster, write_raster
 from ....datasets.types.plan import cell_keys
 from ....datasets.types.screening.classes import usable_and_ground
 
@@ -53,6 +53,8 @@ class HeightRasters:
         counts = np.unique(cell_keys(sample, _DENSITY_CELL_M), return_counts=True)[1]
         cell_m = raster_cell_m(stride * float(np.median(np.repeat(counts, counts))) / _DENSITY_CELL_M**2)
         windows = self._windows(cell_m)
+        if not windows or not fits_one_raster(path, windows):
+            return []
         write_raster(path, windows, (self.canopy_m(w, cell_m) for w in windows), cell_m, self._cloud.frame)
         return [path]
 
@@ -98,7 +100,10 @@ class HeightRasters:
             from ....methods.geometry.ground import cloth_ground, heights_above_ground
 
             part = xyz[left]
-            on_ground = is_ground[left] if is_ground[left].any() else cloth_ground(part)
+            try:
+                on_ground = is_ground[left] if is_ground[left].any() else cloth_ground(part)
+            except InputError:  # the trees are worth writing without a raster
+                break
             if not on_ground.any():
                 break
             self._terrains.append(heights_above_ground(part, on_ground)[1])
@@ -129,10 +134,12 @@ class HeightRasters:
         width, height = int(column.max()) + 1 - left, int(row.max()) + 1 - bottom
         if width * height <= _WINDOW_SIDE**2:
             return [Window(left, bottom, width, height)]
-        pieces = np.unique(
-            (((row - bottom) // _WINDOW_SIDE) << 32) + (column - left) // _WINDOW_SIDE
-        ).tolist()
-        corners = [((piece & 0xFFFFFFFF) * _WINDOW_SIDE, (piece >> 32) * _WINDOW_SIDE) for piece in pieces]
+        keys = (((row - bottom) // _WINDOW_SIDE) << 32) + (column - left) // _WINDOW_SIDE
+        pieces, counts = np.unique(keys, return_counts=True)
+        pieces = pieces[counts >= FEWEST_POINTS_FOR_GROUND]  # a stray would make the raster vast
+        corners = [
+            ((piece & 0xFFFFFFFF) * _WINDOW_SIDE, (piece >> 32) * _WINDOW_SIDE) for piece in pieces.tolist()
+        ]
         return [
             Window(left + x, bottom + y, min(_WINDOW_SIDE, width - x), min(_WINDOW_SIDE, height - y))
             for x, y in corners

@@ -129,7 +129,7 @@ CORNER = np.array([500_000.0, 5_400_000.0, 0.0])
 
 @pytest.fixture(scope="session")
 def orchard():
-    """36 cones of known height, 10 m apart on a slope. Some stand on the lines at 20 and 40 m."""
+    """36 cones of known height, 10 m apart on a slope. Tiles and chunks of 25, 35 or 45 m cut some."""
     random = np.random.default_rng(0)
     xy = random.uniform(-4, 55.99, (18_000, 2))
     tops = np.indices((6, 6)).reshape(2, -1).T * 10.0 + random.uniform(-0.5, 0.5, (36, 2)) + 1

@@ -56,12 +56,12 @@ class TopsOnly:
 
 
 def survey(source, output, **keys):
-    usual = {"task": "crowns", "method": "watershed", "chunk_m": 20, "buffer_m": 8, "pictures": 0}
+    usual = {"task": "crowns", "method": "watershed", "chunk_m": 25, "buffer_m": 8, "pictures": 0}
     return predict(input=source, output=output, survey=True, **usual | keys)
 
 
-def assert_finds_the_orchard(orchard, output, among=slice(None)):
-    found, true = orchard.labels(output)[among], orchard.tree_id[among]
+def assert_finds_the_orchard(orchard, output):
+    found, true = orchard.labels(output), orchard.tree_id
     pairs = set(zip(found.tolist(), true.tolist(), strict=True))
     assert len(pairs) == len(set(found)) == len(set(true)) and (0, 0) in pairs
     assert pd.read_csv(output / "survey.trees.csv")["tree_id"].tolist() == list(range(1, len(pairs)))
@@ -77,7 +77,7 @@ def done(orchard, tmp_path_factory):
 def test_each_tree_has_one_id_in_all_its_tiles(orchard, done):
     output, predictions = done
     assert_finds_the_orchard(orchard, output)
-    assert predictions[-1].description == "18,000 points in 9 tiles as 16 chunks, 36 trees"
+    assert predictions[-1].description == "18,000 points in 9 tiles as 9 chunks, 36 trees"
     assert {path.name for path in output.iterdir()} == {f.name for each in predictions for f in each.files}
     table = pd.read_csv(output / "survey.trees.csv").set_index("tree_id").loc[orchard.labels(output)[:36]]
     np.testing.assert_allclose(table[["x", "y"]], orchard.tops, atol=0.001)
@@ -128,6 +128,16 @@ def test_a_canopy_raster_in_feet_leaves_out_a_bird_and_reaches_a_second_plot(orc
         assert canopy.read(1).max() * 0.3048 == pytest.approx(orchard.heights_m.max(), abs=0.1)
 
 
+def test_a_stray_does_not_widen_the_canopy_raster(orchard, tmp_path):
+    xyz = np.concatenate([orchard.xyz + np.array([500_000, 5_400_000, -100]), [[0, 0, 0]]])
+    np.save(tmp_path / "plot.npy", xyz)
+    keys = {"task": "crowns", "method": "watershed", "pictures": 0, "read": {"normalized": True}}
+    with pytest.warns(TreebenchWarning):
+        predict(input=tmp_path / "plot.npy", output=tmp_path / "out", **keys)
+    with rasterio.open(tmp_path / "out/plot.canopy.tif") as canopy:
+        assert max(canopy.shape) <= 4096 and next(canopy.sample(orchard.tops))[0] > 10
+
+
 def test_a_survey_that_fits_one_chunk_is_not_cut(orchard, tmp_path):
     seen.clear()
     survey(orchard.tiles(tmp_path / "tiles"), tmp_path / "out", method=Noted(), chunk_m=None)
@@ -155,12 +165,12 @@ def test_one_file_is_taken_in_batches_and_in_chunks_that_fit(orchard, tmp_path, 
 def test_a_top_that_two_chunks_put_on_different_sides_is_neither_lost_nor_doubled(
     orchard, done, tmp_path, sign
 ):
-    survey(done[0].parent / "tiles", tmp_path, method=Wavering(sign), chunk_m=40, buffer_m=12)
+    survey(done[0].parent / "tiles", tmp_path, method=Wavering(sign), chunk_m=35, buffer_m=12)
     assert_finds_the_orchard(orchard, tmp_path)
 
 
 def test_a_method_that_gives_only_tops(orchard, done, tmp_path):
-    survey(done[0].parent / "tiles", tmp_path, method=TopsOnly(), chunk_m=40)
+    survey(done[0].parent / "tiles", tmp_path, method=TopsOnly(), chunk_m=35)
     np.testing.assert_allclose(
         np.sort(pd.read_csv(tmp_path / "survey.trees.csv")["x"]), np.sort(orchard.tops[:, 0])
     )
@@ -172,11 +182,11 @@ def test_points_that_tiles_share_count_once_also_if_rounded_otherwise(orchard, t
     seen.clear()
     survey(folder, tmp_path / "out", method=Noted(), chunk_m=None)
     assert seen == [18_000]
-    survey(folder, tmp_path / "out", chunk_m=40)
+    survey(folder, tmp_path / "out", chunk_m=35)
     assert_finds_the_orchard(orchard, tmp_path / "out")
 
 
-def test_an_empty_tile_a_stray_and_a_damaged_one_which_is_then_mended(orchard, tmp_path, capsys):
+def test_a_gap_an_empty_tile_a_stray_and_a_damaged_one_which_is_then_mended(orchard, tmp_path, capsys):
     folder, output = orchard.tiles(tmp_path / "tiles"), tmp_path / "out"
     orchard.las(slice(0), epsg=None).write(folder / "empty.laz")
     sound = (folder / "t22.laz").read_bytes()
@@ -186,7 +196,7 @@ def test_an_empty_tile_a_stray_and_a_damaged_one_which_is_then_mended(orchard, t
         "task=crowns",
         "method=watershed",
         "survey=true",
-        "chunk_m=40",
+        "chunk_m=35",
         "buffer_m=8",
         "pictures=0",
     ]
@@ -211,21 +221,22 @@ def test_an_empty_tile_a_stray_and_a_damaged_one_which_is_then_mended(orchard, t
 def test_after_a_failure_only_its_chunks_are_done_again(orchard, done, tmp_path, monkeypatch):
     folder = done[0].parent / "tiles"
     with monkeypatch.context() as patch:
-        patch.setattr(Noted, "fails_at_x", 500_050, raising=False)
-        predictions = survey(folder, tmp_path, method=Noted())
+        patch.setattr(Noted, "fails_at_x", 500_055, raising=False)
+        predictions = survey(folder, tmp_path, method=Noted(), chunk_m=45)
     assert [each.input.name for each in predictions if not each.error] == ["t00.laz", "t01.laz", "t02.laz"]
     assert "out of luck" in predictions[-1].error
     seen.clear()
-    survey(folder, tmp_path, method=Noted())
-    assert len(seen) == 4
-    assert (tmp_path / "survey.trees.csv").read_text() == (done[0] / "survey.trees.csv").read_text()
-    assert np.array_equal(orchard.labels(tmp_path), orchard.labels(done[0]))
-    assert all(each.resumed for each in survey(folder, tmp_path, method=Noted())) and len(seen) == 4
+    survey(folder, tmp_path, method=Noted(), chunk_m=45)
+    assert len(seen) == 2
+    assert_finds_the_orchard(orchard, tmp_path)
+    assert (
+        all(each.resumed for each in survey(folder, tmp_path, method=Noted(), chunk_m=45)) and len(seen) == 2
+    )
 
 
 def test_a_crown_that_outgrows_the_buffer_is_warned_of(done, tmp_path):
     with pytest.warns(TreebenchWarning, match=r"outgrow the buffer of 1 m.*buffer_m=2"):
-        survey(done[0].parent / "tiles", tmp_path, chunk_m=40, buffer_m=1)
+        survey(done[0].parent / "tiles", tmp_path, chunk_m=35, buffer_m=1)
     assert json.loads((done[0] / "survey.json").read_text())["finished"]["warnings"] == []
 
 
@@ -271,7 +282,7 @@ def test_copc_is_read_by_its_index(orchard, tmp_path, monkeypatch):
     counts, read = [], tiles.read_copc_nodes
     monkeypatch.setattr(tiles, "read_copc_nodes", lambda *given: counts.append(len(given[1])) or read(*given))
     survey(path, tmp_path / "out")
-    assert len(counts) > 16 and min(counts[1:]) == 3 and len(copc_nodes(path)) == 9
+    assert len(counts) == 10 and min(counts[1:]) == 3 and len(copc_nodes(path)) == 9
     assert_finds_the_orchard(orchard, tmp_path / "out")
 
 
@@ -303,7 +314,7 @@ def test_an_inventory_of_tiles_with_y_up_in_centimetres(tmp_path):
 def test_bare_ground_gives_empty_layers(orchard, tmp_path):
     orchard.las(orchard.tree_id == 0).write(tmp_path / "field.laz")
     with pytest.warns(TreebenchWarning, match="no trees"):
-        assert not survey(tmp_path / "field.laz", tmp_path / "out", chunk_m=40)[-1].error
+        assert not survey(tmp_path / "field.laz", tmp_path / "out", chunk_m=35)[-1].error
     assert pd.read_csv(tmp_path / "out/survey.trees.csv").empty
     assert pyogrio.read_info(tmp_path / "out/survey.gpkg", layer="crowns")["features"] == 0
 

@@ -27,7 +27,7 @@ class Held:
         return trees_from_points(cloud.xyz, None, (1 + 100 * column + row) * ~cloud.fields["ground"])
 '''
 KEYS = {"task": "crowns", "method": "held.Held", "pictures": 0}
-SURVEY = {**KEYS, "survey": True, "chunk_m": 40, "buffer_m": 8}
+SURVEY = {**KEYS, "survey": True, "chunk_m": 25, "buffer_m": 8}
 CHUNKS = 9
 
 
