@@ -37,7 +37,11 @@ def _short_edges(
 
 def vote_for_wood(points: Floats, segments: Ints) -> Bools:
     """Whether each point's segment exceeds both thresholds for most pairs of linearity and size threshold."""
-    sizes, _, shape = group_shape(points, segments)
+    # Most segments are too small to get a vote, so only the others are measured.
+    is_large = np.bincount(segments) > _SIZE_THRESHOLDS[0]
+    number = np.where(is_large, is_large.cumsum() - 1, -1)[segments]
+    sizes, _, shape = group_shape(points, number)
     votes = np.searchsorted(_LINEARITY_THRESHOLDS, shape.linearity) * np.searchsorted(_SIZE_THRESHOLDS, sizes)
-    wood: Bools = 2 * votes > len(_LINEARITY_THRESHOLDS) * len(_SIZE_THRESHOLDS)
-    return wood[segments]
+    is_wood = 2 * votes > len(_LINEARITY_THRESHOLDS) * len(_SIZE_THRESHOLDS)
+    wood: Bools = np.append(is_wood, False)[number]
+    return wood
