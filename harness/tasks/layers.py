@@ -1,4 +1,4 @@
-"""Each task's prediction and errors as points and lines in 3D."""
+"""Each task's reference, prediction and errors as points and lines in 3D."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,17 +10,16 @@ from ...datasets import PointCloud, Skeleton, Trees
 from ...datasets.arrays import Bools, Floats, Ints
 from ...datasets.types.branches import branches_of
 from ...datasets.types.results import UNLABELLED
+from .canvas import drawn_points
+from .colours import FALSE, LEAF, MISSED, ORDER_COLOURS, RIGHT, TREE_COLOURS, UNSCORED, WOOD, tree_shades
 from .crowns.overlap_matching import row_of_point
 from .crowns.tree_counts import Matching, positions
 from .inventory.counts import measures_m
-from .point_labels.picture import FALSE, LEAF, MISSED, WOOD
 from .skeleton.centrelines import compared
-from .skeleton.picture import ORDER_COLOURS
 from .skeleton.twigs import stretches_of_twigs
 
 _MOST_POINTS = 12_000
-_SCAN, _RIGHT, _UNSCORED = "#c4c4c4", "#222222", "#999999"
-_TREE_COLOURS = ("#332288", "#88ccee", "#44aa99", "#117733", "#999933", "#ddcc77", "#cc6677", "#aa4499")
+_SCAN = "#c4c4c4"
 _BREAST_HEIGHT_M = 1.3
 _TOP_RADIUS_M = 1.0
 _TURN = np.linspace(0, 2 * np.pi, 17)
@@ -37,6 +36,7 @@ class Layer:
     shape: Literal["haze", "points", "dots", "rings", "lines"] = "points"
 
 
+# By name. The report shows the one named "reference" beside the others.
 Panels = dict[str, list[Layer]]
 
 
@@ -54,29 +54,42 @@ def label_panels(xyz: Floats, predicted: Ints, truth: Ints, classes: tuple[str, 
             Layer(negative, LEAF, xyz[predicted == 0]),
             Layer(positive, WOOD, xyz[predicted == 1]),
         ],
+        "reference": [
+            Layer(negative, LEAF, xyz[truth == 0]),
+            Layer(positive, WOOD, xyz[truth == 1]),
+            Layer("not scored", _SCAN, xyz[truth == UNLABELLED]),
+        ],
     }
 
 
 def skeleton_panels(xyz: Floats, result: Skeleton, reference: Skeleton, distance_m: float) -> Panels:
     scan = Layer("scan", _SCAN, xyz[_shown(len(xyz))[: _MOST_POINTS // 2]], "haze")
-    errors, prediction = [scan], [scan]
+    errors = [scan]
     (found, found_m), (true, true_m) = compared(
         branches_of(result), branches_of(reference), distance_m, stretches_of_twigs(reference)
     )
     stride = 1 + (len(found_m) + len(true_m)) // _MOST_POINTS
     for label, colour, middles, chosen in (
-        (f"within {distance_m:g} m", _RIGHT, found.middle, found_m <= distance_m),
+        (f"within {distance_m:g} m", RIGHT, found.middle, found_m <= distance_m),
         ("false", FALSE, found.middle, found_m > distance_m),
         ("missed", MISSED, true.middle, true_m > distance_m),
     ):
         errors.append(Layer(label, colour, middles[chosen][::stride]))
-    linked = np.flatnonzero(result.parent >= 0)
+    return {
+        "errors": errors,
+        "prediction": [scan, *_order_layers(result)],
+        "reference": [scan, *_order_layers(reference)],
+    }
+
+
+def _order_layers(skeleton: Skeleton) -> list[Layer]:
+    layers, linked = [], np.flatnonzero(skeleton.parent >= 0)
     linked = linked[_shown(len(linked))]
     for order, (label, colour) in enumerate(ORDER_COLOURS.items()):
-        nodes = linked[np.minimum(result.order[linked], len(ORDER_COLOURS) - 1) == order]
-        edges = np.stack([result.xyz[result.parent[nodes]], result.xyz[nodes]], axis=1)
-        prediction.append(Layer(label, colour, edges.reshape(-1, 3), "lines"))
-    return {"errors": errors, "prediction": prediction}
+        nodes = linked[np.minimum(skeleton.order[linked], len(ORDER_COLOURS) - 1) == order]
+        edges = np.stack([skeleton.xyz[skeleton.parent[nodes]], skeleton.xyz[nodes]], axis=1)
+        layers.append(Layer(label, colour, edges.reshape(-1, 3), "lines"))
+    return layers
 
 
 def tree_panels(
@@ -89,11 +102,11 @@ def tree_panels(
     correct = np.isin(np.arange(len(result.table)), matching.matches.detection)
     detected, true = (_marks(trees, xyz, are_stems) for trees in (result, reference))
     kinds: list[tuple[str, str, Bools, bool]] = [
-        ("reference found", _RIGHT, found, True),
+        ("reference found", RIGHT, found, True),
         ("reference missed", MISSED, matching.scored_references & ~found, True),
         ("matched detections", "#009e73", correct, False),
         ("false detections", FALSE, matching.scored_detections & ~correct, False),
-        ("not scored", _UNSCORED, ~matching.scored_detections, False),
+        ("not scored", UNSCORED, ~matching.scored_detections, False),
     ]
     errors = [Layer("scan", _SCAN, xyz, "haze")]
     for label, colour, chosen, is_reference in kinds:
@@ -106,21 +119,29 @@ def tree_panels(
                 Layer("", colour, _circles(marks[chosen], measures_m(trees, "dbh")[chosen]), "lines")
             )
 
-    rows = np.full(len(xyz), -1) if result.tree_id is None else row_of_point(result)[shown]
-    prediction = [Layer("scan" if result.tree_id is None else "no tree", _SCAN, xyz[rows < 0])]
-    for shade, colour in enumerate(_TREE_COLOURS):
-        prediction.append(Layer("", colour, xyz[(rows >= 0) & (rows % len(_TREE_COLOURS) == shade)]))
-    prediction.append(Layer(f"detections ({len(detected)})", _RIGHT, detected, "dots"))
-    if result.stem_curves is not None:
-        curves = result.stem_curves.sort_values("height_m").groupby("tree_id")
+    return {
+        "errors": errors,
+        "prediction": _tree_layers(xyz, result.select_points(shown), detected, "detections"),
+        "reference": _tree_layers(xyz, reference.select_points(shown), true, "trees"),
+    }
+
+
+def _tree_layers(xyz: Floats, trees: Trees, marks: Floats, name: str) -> list[Layer]:
+    rows = np.full(len(xyz), -1) if trees.tree_id is None else row_of_point(trees)
+    shades = np.append(tree_shades(xyz, rows, len(trees.table)), -1)[rows]
+    layers = [Layer("scan" if trees.tree_id is None else "no tree", _SCAN, xyz[rows < 0])]
+    layers += [Layer("", colour, xyz[shades == shade]) for shade, colour in enumerate(TREE_COLOURS)]
+    layers.append(Layer(f"{name} ({len(marks)})", RIGHT, marks, "dots"))
+    if trees.stem_curves is not None:
+        curves = trees.stem_curves.sort_values("height_m").groupby("tree_id")
         edges = _edges([curve[["x", "y", "z"]].to_numpy(dtype=float) for _, curve in curves])
-        prediction.append(Layer("stem curves", _RIGHT, edges, "lines"))
-    return {"errors": errors, "prediction": prediction}
+        layers.append(Layer("stem curves", RIGHT, edges, "lines"))
+    return layers
 
 
 def _shown(count: int) -> Ints:
     """Drawn without regard to class, so that errors look as common as they are."""
-    return np.random.default_rng(0).choice(count, min(count, _MOST_POINTS), replace=False)
+    return drawn_points(count, _MOST_POINTS)
 
 
 def _marks(trees: Trees, xyz: Floats, are_stems: bool) -> Floats:

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..canvas import new_figure
-from .stem_map import FLAGGED, GOOD
+from ..colours import FLAGGED, GOOD
 
 _MARKER_OF_LOSS = {"merged": "s", "split": "^", "poor_overlap": "v"}
 

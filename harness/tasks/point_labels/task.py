@@ -53,7 +53,7 @@ class PointLabelTask(Task):
         from .picture import draw_labels
 
         truth = self.settled(reference).labels if reference else None
-        return draw_labels(cloud.xyz, self.settled(result).labels, truth, self.classes, title)
+        return draw_labels(cloud, self.settled(result), truth, self.classes, title)
 
     def view(self, cloud: PointCloud, result: PointLabels, reference: PointLabels) -> "Panels":
         from ..layers import label_panels

@@ -88,7 +88,7 @@ class Skeletons(Task):
     def draw(self, cloud: PointCloud, result: Skeleton, reference: Skeleton | None, title: str) -> "Figure":
         from .picture import draw_skeleton
 
-        return draw_skeleton(cloud.xyz, result, reference, self.distance_m, title)
+        return draw_skeleton(cloud, result, reference, self.distance_m, title)
 
     def view(self, cloud: PointCloud, result: Skeleton, reference: Skeleton) -> "Panels":
         from ..layers import skeleton_panels
