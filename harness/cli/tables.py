@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _FAILURES_SHOWN = 5
 _NOTE_WIDTH = 110
+_COSTS = ("s per sample", "peak MB", "failed")
 
 
 def print_runs(runs: list[tuple[Run, dict[str, Any]]]) -> None:
@@ -90,9 +91,9 @@ def _print_leaderboard(runs: list[Run], settings: str) -> None:
     ranking, first = rank(runs), runs[0]
     columns = leaderboard_cells(ranking)
     scores, is_baseline = ranking.table["unseen_score"], ranking.table["is_baseline"]
-    if scores[is_baseline].notna().any():
+    if scores[is_baseline].notna().any() and scores[~is_baseline].notna().any():
         leads = scores - scores[is_baseline].max()
-        costs = {name: columns.pop(name) for name in list(columns)[-3:]}
+        costs = {name: columns.pop(name) for name in _COSTS if name in columns}
         columns["vs best baseline"] = [
             "" if baseline else number(lead, "+.3f")
             for lead, baseline in zip(leads, is_baseline, strict=True)

@@ -3,7 +3,8 @@
 import sys
 
 from ..quoting import as_typed
-from ..results.tuning_folder import Tuning
+from ..results.comparison.cells import setting_text
+from ..results.tuning_folder import Tuning, chosen_parameters
 
 
 def print_tuning(tuning: Tuning) -> None:
@@ -23,12 +24,9 @@ def print_tuning(tuning: Tuning) -> None:
         untuned, tuned = (summary[f"{side}.{name}.{metric}"] for side in ("untuned", "tuned"))
         print(f"  on {name}: {untuned:.4f} untuned, {tuned:.4f} tuned")
     print(f"Chosen on all groups, from {len(tuning.trials)} trials and the untuned method:")
-    for name in tuning.config["search"]:
-        value = tuning.best
-        for part in name.split("."):
-            value = value[part]
+    for name, value in chosen_parameters(tuning).items():
         share = f"  (importance {tuning.importance[name]:.2f})" if name in tuning.importance else ""
-        print(f"  {name}={format(value, '.4g') if isinstance(value, float) else value}{share}")
+        print(f"  {name}={setting_text(value)}{share}")
     print(as_typed("method", tuning.folder / "best.yaml"))
     errors = tuning.trials["error"][tuning.trials["error"] != ""]
     if len(errors):

@@ -12,9 +12,11 @@ from ..console import warn
 from ..results.comparison.matrix import Matrix, matrix_metrics, matrix_of, suite_key, suites_among
 from ..results.comparison.ranking import Ranking, rank, ranking_metrics
 from ..results.comparison.selection import comparable_sets, data_settings, differing, scoring_key, words
-from ..results.report.charts import sweep_charts, tuning_charts
+from ..results.report.charts import sweep_charts
 from ..results.report.exports import write_exports, write_matrix
 from ..results.report.page import render_page
+from ..results.report.trainings import training_card
+from ..results.report.tunings import budget_cards, tuning_card
 from ..results.run_folder import Run, file_name, load_run
 
 S = TypeVar("S")
@@ -22,7 +24,7 @@ T = TypeVar("T")
 
 
 def report(*, output: str | Path = "results", metric: str | None = None) -> Path:
-    """Writes ``report.html``, which works offline, and ``leaderboards/`` for the runs and tunings under ``output``.
+    """Writes ``report.html``, which works offline, and ``leaderboards/`` for all that is under ``output``.
 
     ``metric`` ranks each leaderboard and suite that has it; the others keep their task's figure.
 
@@ -31,10 +33,9 @@ def report(*, output: str | Path = "results", metric: str | None = None) -> Path
     """
     folder = Path(output).expanduser().absolute()
     left_out: list[str] = []
-    runs = _usable(load_run, (path.parent for path in sorted(folder.glob("runs/*/run.json"))), left_out)
-    tunings = _usable(
-        tuning_charts, (p.parent for p in sorted(folder.glob("tunings/*/tuning.json"))), left_out
-    )
+    runs = _usable(load_run, _folders(folder, "runs/*/run.json"), left_out)
+    tunings = _usable(tuning_card, _folders(folder, "tunings/*/tuning.json"), left_out)
+    trainings = _usable(training_card, reversed(_folders(folder, "models/*/training.json")), left_out)
     if metric is not None and runs and metric not in (known := ranking_metrics(runs)):
         raise ConfigError(f"Cannot rank any run by '{metric}'. {choices_hint(str(metric), known)}")
 
@@ -43,7 +44,7 @@ def report(*, output: str | Path = "results", metric: str | None = None) -> Path
 
     sets = sorted(comparable_sets(runs), key=lambda alike: (alike[0].task, alike[0].dataset))
     rankings = _usable(ranked, sets, left_out)
-    if not rankings and not tunings:
+    if not (rankings or tunings or trainings):
         raise InputError(f"{folder} holds no finished run. Give the output= of `treebench run`.")
     boards = _titled(rankings)
     exports = writable_folder(folder / "leaderboards")
@@ -51,10 +52,14 @@ def report(*, output: str | Path = "results", metric: str | None = None) -> Path
         first = ranking.runs[0]
         write_exports(ranking, title, exports, f"{file_name(f'{first.task}-{first.dataset}')}-{_code(first)}")
     matrices = _exported_matrices(runs, metric, exports, left_out)
-    trials = [chart for charts in tunings for chart in charts]
-    page = render_page(matrices, boards, runs, sweep_charts(rankings), trials, left_out)
+    tunings += budget_cards(boards)
+    page = render_page(matrices, boards, runs, sweep_charts(rankings), tunings, trainings, left_out)
     write_text(folder / "report.html", page)
     return folder / "report.html"
+
+
+def _folders(root: Path, pattern: str) -> list[Path]:
+    return [path.parent for path in sorted(root.glob(pattern))]
 
 
 def _exported_matrices(
@@ -63,7 +68,8 @@ def _exported_matrices(
     def build(alike: list[Run]) -> tuple[str, Matrix]:
         return suite_key(alike[0])[:8], matrix_of(alike, metric if metric in matrix_metrics(alike) else None)
 
-    found = _usable(build, suites_among(runs), left_out)
+    latest_first = sorted(suites_among(runs), key=lambda alike: max(r.started for r in alike), reverse=True)
+    found = _usable(build, latest_first, left_out)
     titles = [matrix.title for _, matrix in found]
     matrices = {}
     for code, matrix in found:

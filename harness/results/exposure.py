@@ -80,12 +80,17 @@ def written_by_user(method: Named[Any]) -> Exposure:
     return Exposure.of(*(() if is_ours else (method.config.get(KEY), getattr(method.instance, KEY, None))))
 
 
+def stored_exposure(method: Mapping[str, Any]) -> Exposure:
+    """What a method's stored config declares, and what the shipped method declares today."""
+    return Exposure.of(method.get(KEY), *_shipped(method.get("name"), [method.get("_target_")]))
+
+
 def with_exposure(run: Run) -> Run:
     """A run from before methods declared anything gets today's declaration of its method."""
     if SEEN in run.samples:
         return run
-    method, dataset = run.config.get("method", {}), run.config.get("dataset", {"name": run.dataset})
-    exposure = Exposure.of(method.get(KEY), *_shipped(method.get("name"), [method.get("_target_")]))
+    dataset = run.config.get("dataset", {"name": run.dataset})
+    exposure = stored_exposure(run.config.get("method", {}))
     seen = exposure.covers(set_names(dataset), run.samples["group"])
     site = run.site or site_of(dataset)
     return replace(

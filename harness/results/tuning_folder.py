@@ -3,7 +3,7 @@
 import json
 import math
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -91,6 +91,18 @@ def load_tuning(folder: Path) -> Tuning:
         raise
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(f"{folder} is not a whole tuning ({error}). Give one from OUTPUT/tunings.") from None
+
+
+def chosen_parameters(tuning: Tuning) -> dict[str, Any]:
+    return {name: parameter_of(tuning.best, name) for name in tuning.config["search"]}
+
+
+def parameter_of(method: Mapping[str, Any], name: str) -> Any:
+    """A dotted name reaches into the method's parts."""
+    value: Any = method
+    for part in name.split("."):
+        value = value.get(part) if isinstance(value, Mapping) else None
+    return value
 
 
 def _literal(value: Any) -> Any:

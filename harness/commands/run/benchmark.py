@@ -67,12 +67,14 @@ class Benchmark:
             started = datetime.now(UTC)
             folder = new_folder(self.output / "runs", started, f"{self.data.name}-{entrant.method.name}")
             keeper = Keeper(self.data, folder, self.keep_predictions)
-            outcomes, overview = self._outcomes(entrant, keeper)
+            outcomes, overview, first = self._outcomes(entrant, keeper)
             keeper.finish()
             run = self._record(entrant, config, started, folder, outcomes, baselines)
             save_run(run)
             evidence = Evidence(self.data.task, folder, self.evaluator.cache)
             self._save_evidence(run, outcomes, evidence)
+            if first is not None:
+                evidence.save_shared_view(self.data.dataset[0], first)
             if overview:
                 evidence.save_overview(overview, run.summary, name)
             tags = {name: getattr(run, name) for name in _TAGS}
@@ -81,12 +83,13 @@ class Benchmark:
             tracked.finish(run.folder, run.summary, tags, simulated=run.simulated)
         return run
 
-    def _outcomes(self, entrant: Entrant, keeper: Keeper) -> tuple[list[Outcome], list[Any]]:
-        """Keeps the results of only the worst few, for their pictures, and each sample's overview rows."""
+    def _outcomes(self, entrant: Entrant, keeper: Keeper) -> tuple[list[Outcome], list[Any], Any]:
+        """Keeps the results of only the worst few, for their pictures, the overview rows and the first result."""
         dataset, task = self.data.dataset, self.data.task.instance
         overview: list[Any] = []
         outcomes: list[Outcome] = []
         worst: list[Outcome] = []
+        first = None
         stream = (
             outcome
             for method, folds in entrant.plans[self.position]
@@ -95,13 +98,15 @@ class Benchmark:
         label = f"{entrant.label} on {self.data.name}" if self.selection.is_suite else entrant.label
         for outcome in with_progress(stream, len(dataset), label):
             keeper.take(outcome)
+            if outcome.index == 0 and self.pictures:
+                first = outcome.result
             if task.has_overview and self.pictures and entrant.requested and outcome.result is not None:
                 overview.append(task.overview_rows(outcome.result, dataset[outcome.index]))
             (worst if outcome.result is not None else outcomes).append(outcome)
             worst.sort(key=self._rank)
             if len(worst) > (self.pictures if entrant.requested else 0):
                 outcomes.append(replace(worst.pop(), result=None))
-        return outcomes + worst, overview
+        return outcomes + worst, overview, first
 
     def _rank(self, outcome: Outcome) -> tuple[float, int]:
         task = self.data.task.instance

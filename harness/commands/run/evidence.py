@@ -15,7 +15,7 @@ from ...config.building import Named
 from ...execution.cache import Cache
 from ...execution.provenance import code_digest
 from ...execution.workers.payload import user_code_fingerprint
-from ...results.sample_views import save_view
+from ...results.sample_views import SHARED_VIEW, save_view
 from ...tasks.task import Task
 
 
@@ -35,6 +35,13 @@ class Evidence:
             save_view(self.task.instance, sample, result, view)
 
         self._copy_or_draw({"picture": picture, "view": view}, draw, sample, result, title)
+
+    def save_shared_view(self, sample: Sample, result: Result) -> None:
+        """Of the sample that every method stores, so that the report can show them side by side."""
+        view = self.folder / "views" / SHARED_VIEW
+        self._copy_or_draw(
+            {"view": view}, lambda: save_view(self.task.instance, sample, result, view), sample, result
+        )
 
     def save_overview(self, rows: list[Any], summary: Mapping[str, float], title: str) -> None:
         picture = self.folder / "pictures" / "overview.png"

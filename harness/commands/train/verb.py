@@ -35,6 +35,7 @@ from ...results.exposure import KEY, Exposure
 from ...results.run_folder import new_folder
 from ...results.tracking import logged_model
 from ...results.tracking.tracker import Tracker
+from ...results.training_folder import FORMAT_VERSION
 from .choosing import build_learner
 from .crown_validation import validate_crowns
 from .epochs import train_by_epochs
@@ -42,7 +43,6 @@ from .segment_classifier import ONE_PLOT, report_classifier, train_classifier
 from .segment_table import harvest, read_segment_table
 from .sites import save_held_out, validate_by_site
 
-_FORMAT_VERSION = 1
 _TASK_OF_SEGMENTS = "crowns"
 
 
@@ -237,5 +237,5 @@ def _save(model: Model, folder: Path, config: dict[str, Any], facts: dict[str, A
     replace(model, details={**details, "task": config["task"]["name"]}).save(folder / MODEL_FILE)
     write_text(folder / "config.yaml", yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
     summary = {name: value if math.isfinite(value) else None for name, value in facts["summary"].items()}
-    record = {"format_version": _FORMAT_VERSION, "config": config, **facts, "summary": summary}
+    record = {"format_version": FORMAT_VERSION, "config": config, **facts, "summary": summary}
     write_text(folder / "training.json", json.dumps(record, indent=1))

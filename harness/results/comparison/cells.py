@@ -22,18 +22,30 @@ def p_text(p: float) -> str:
     return "<0.001" if p < 0.001 else number(p, ".3f")
 
 
+def setting_text(value: object) -> str:
+    return format(value, ".4g") if isinstance(value, float) else str(value)
+
+
+def without_empty(columns: dict[str, list[str]], keep: str = "") -> dict[str, list[str]]:
+    """Leaves out the columns that hold nothing but dashes and blanks, except the first and ``keep``."""
+    return {
+        name: cells
+        for place, (name, cells) in enumerate(columns.items())
+        if not place or name == keep or any(cell not in ("", "-") for cell in cells)
+    }
+
+
 def leaderboard_cells(ranking: Ranking) -> dict[str, list[str]]:
-    """Each column under its heading. An interval or a test that no row has gets no column."""
+    """Each column under its heading. A test that could not succeed has none."""
     table, metric = ranking.table, ranking.metric
     columns = {"method": [marked(run) for run in ranking.runs]}
     for name in dict.fromkeys((metric, *ranking.scores)):
         columns[name] = [score_text(name, value) for value in table[name]]
-        if name == metric and table["ci_low"].notna().any():
+        if name == metric:
             columns["95% interval"] = [
                 "-" if math.isnan(low) else f"{score_text(name, low)} to {score_text(name, high)}"
                 for low, high in zip(table["ci_low"], table["ci_high"], strict=True)
             ]
-        if name == metric and table["untuned"].notna().any():
             columns["untuned"] = [score_text(name, value) for value in table["untuned"]]
         if (
             name == metric
@@ -41,13 +53,13 @@ def leaderboard_cells(ranking: Ranking) -> dict[str, list[str]]:
             and any(seen_samples(r).any() for r in ranking.runs)
         ):
             columns["unseen groups"] = [score_text(name, value) for value in table["unseen_score"]]
-        if name == metric and table["p_vs_first"].notna().any():
+        if name == metric and ranking.can_differ:
             columns["p vs first"] = [p_text(p) for p in table["p_vs_first"]]
     if metric != "time_s":
         columns["s per sample"] = [number(value, ".2f") for value in table["time_s"]]
     columns["peak MB"] = [number(value, ".0f") for value in table["peak_memory_mb"]]
     columns["failed"] = [str(count) for count in table["failed"]]
-    return columns
+    return without_empty(columns, keep=metric)
 
 
 def matrix_cells(matrix: Matrix) -> dict[str, list[str]]:
@@ -73,18 +85,19 @@ def matrix_cells(matrix: Matrix) -> dict[str, list[str]]:
     if summary["unseen_score"].notna().any() and (any_met or len(set(sites)) < len(sites)):
         texts = pd.Series([score_text(metric, value) for value in summary["unseen_score"]])
         columns["unseen sites" if any_met else "mean of sites"] = texts.where(ranked, "").tolist()
-    if summary["p_vs_first"].notna().any():
+    if matrix.can_differ:
         columns["p vs first"] = summary["p_vs_first"].map(p_text).where(ranked, "").tolist()
     columns["failed"] = [str(count) for count in summary["failed"]]
-    return columns
+    return without_empty(columns, keep="mean")
 
 
-def pair_cells(pairs: pd.DataFrame) -> dict[str, list[str]]:
+def pair_cells(pairs: pd.DataFrame, can_differ: bool) -> dict[str, list[str]]:
+    """A p that could not have reached the level says nothing, and would read as "no difference"."""
     return {
         **{name: pairs[name].tolist() for name in ("method", "other", "metric")},
         "difference": [score_text(row.metric, row.difference, "+") for row in pairs.itertuples()],
-        "p": [p_text(p) for p in pairs["p"]],
-        "p, corrected": [p_text(p) for p in pairs["p_holm"]],
+        "p": [p_text(p) if can_differ else "-" for p in pairs["p"]],
+        "p, corrected": [p_text(p) if can_differ else "-" for p in pairs["p_holm"]],
     }
 
 

@@ -25,10 +25,12 @@ class Contest:
 
     Attributes:
         units: How many groups or sites the verdict rests on.
+        can_differ: There are enough units for a corrected p to reach ``ALPHA``.
         scores: The first metric, on those units alone.
     """
 
     units: int
+    can_differ: bool
     scores: list[float]
     p_vs_first: list[float]
     pairs: pd.DataFrame
@@ -56,6 +58,7 @@ def judge(names: Sequence[str], sums: Mapping[str, Sequence[GroupSums]], seen: B
     )
     return Contest(
         units=count,
+        can_differ=len(order) > 1 and count >= groups_needed(math.comb(len(order), 2)),
         scores=next(iter(scores.values())),
         p_vs_first=[p_of_pair.get(frozenset((0, index)), math.nan) for index in range(len(names))],
         pairs=pairs,

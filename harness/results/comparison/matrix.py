@@ -49,6 +49,7 @@ class Matrix:
     marks: pd.DataFrame
     summary: pd.DataFrame
     pairs: pd.DataFrame
+    can_differ: bool
     verdict: str
     notes: list[str]
 
@@ -122,9 +123,10 @@ def matrix_of(runs: Sequence[Run], metric: str | None = None) -> Matrix:
         marks=marks,
         summary=pd.DataFrame(lines).assign(unseen_sites=contest.units),
         pairs=contest.pairs,
+        can_differ=contest.can_differ,
         verdict=" ".join([contest.verdict, *budget]),
         notes=[
-            *_reading_notes(metric, marks, [name for name in sets if name not in own], len(order) > 1),
+            *_reading_notes(metric, marks, [name for name in sets if name not in own], contest.can_differ),
             *_data_notes(sites, example_of_set, suite.get("left_out", {})),
             *version_notes(runs),
         ],
@@ -218,7 +220,7 @@ def _title(suite: dict[str, Any], run: Run) -> str:
     return name + words({key: value for key, value in changes.items() if value is not None})
 
 
-def _reading_notes(metric: str, marks: pd.DataFrame, unscored: list[str], compares: bool) -> list[str]:
+def _reading_notes(metric: str, marks: pd.DataFrame, unscored: list[str], is_tested: bool) -> list[str]:
     used = "".join(marks.to_numpy().ravel())
     notes = [
         f"Ordered by the mean over sets; {direction_of(metric)} is better. A missing score counts as the worst.",
@@ -226,9 +228,9 @@ def _reading_notes(metric: str, marks: pd.DataFrame, unscored: list[str], compar
     ]
     if SEEN_MARK in used or SITE_MARK in used:
         notes.append(
-            "The verdict and p use only 'unseen sites': the mean over those that no judged method has met."
+            "The verdict and any p use only 'unseen sites': the mean over those that no judged method has met."
         )
-    if compares:
+    if is_tested:
         notes.append("p is from a paired permutation test by site, with Holm's correction for all pairs.")
     if unscored:
         notes.append(f"No method has {metric} on {', '.join(unscored)}, which the means leave out.")

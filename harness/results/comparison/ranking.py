@@ -29,6 +29,7 @@ class Ranking:
     runs: list[Run]
     table: pd.DataFrame
     pairs: pd.DataFrame
+    can_differ: bool
     verdict: str
     notes: list[str]
 
@@ -67,8 +68,10 @@ def rank(runs: Sequence[Run], metric: str | None = None) -> Ranking:
         runs=ranked,
         table=_table(ranked, scores, sums[metric], contest).assign(untuned=untuned),
         pairs=contest.pairs,
+        can_differ=contest.can_differ,
         verdict=" ".join([contest.verdict, *budget]),
-        notes=_notes(task, ranked, metric, len(groups)) + _exposure_notes(ranked, metric, contest.units),
+        notes=_notes(task, ranked, metric, len(groups), contest.can_differ)
+        + _exposure_notes(ranked, metric, contest.units),
     )
 
 
@@ -102,7 +105,7 @@ def _table(runs: list[Run], scores: tuple[str, ...], sums: list[GroupSums], cont
     return pd.DataFrame(rows)
 
 
-def _notes(task: Task, runs: list[Run], metric: str, groups: int) -> list[str]:
+def _notes(task: Task, runs: list[Run], metric: str, groups: int, is_tested: bool) -> list[str]:
     notes = [f"Ordered by {metric}; {direction_of(metric)} is better."]
     places = [_place(run, metric) for run in runs]
     breaks_ties = task.tie_break not in (None, metric) and len(set(places)) < len(places)
@@ -117,7 +120,7 @@ def _notes(task: Task, runs: list[Run], metric: str, groups: int) -> list[str]:
         notes.append(f"An interval takes {FEWEST_GROUPS_FOR_INTERVAL} groups or more.")
     else:
         notes.append(f"The 95% interval of {metric} is a bootstrap over {groups} groups.")
-    if len(runs) > 1:
+    if is_tested:
         notes.append("p is from a paired permutation test by group, with Holm's correction for all pairs.")
     return notes + version_notes(runs)
 
@@ -131,7 +134,7 @@ def _exposure_notes(runs: list[Run], metric: str, unseen_groups: int) -> list[st
     notes = []
     if unseen_groups and any(seen_samples(run).any() for run in runs):
         notes.append(
-            f"The verdict and p use only 'unseen groups': {metric} on the {counted(unseen_groups, 'group')} "
+            f"The verdict and any p use only 'unseen groups': {metric} on the {counted(unseen_groups, 'group')} "
             "that no judged method was developed or fitted on."
         )
     if at_home := [

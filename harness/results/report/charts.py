@@ -4,15 +4,26 @@ import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ....datasets import InputError
+from ..comparison.cells import score_text
+from ..comparison.directions import direction_of, merit
+from ..comparison.matrix import FAILED_MARK, SEEN_MARK
 from ..comparison.ranking import Ranking
-from ..comparison.selection import data_settings, differing, exposure_mark, marked, own_settings, words
+from ..comparison.selection import (
+    data_settings,
+    differing,
+    exposure_mark,
+    marked,
+    own_settings,
+    with_role,
+    words,
+)
+from ..exposure import seen_samples
 from ..run_folder import Run
+from ..summary import POOLED
 
 # A run without the transform is the start of its stress curve.
 _UNCHANGED = {
@@ -42,6 +53,19 @@ class Chart:
     log_x: bool = False
 
 
+@dataclass(frozen=True)
+class Grid:
+    """``scores`` and ``texts`` have a row for each method. ``better`` is the metric's direction."""
+
+    title: str
+    metric: str
+    better: str | None
+    methods: list[str]
+    samples: list[str]
+    scores: list[list[float]]
+    texts: list[list[str]]
+
+
 @dataclass(frozen=True, eq=False)
 class _Point:
     run: Run
@@ -64,6 +88,36 @@ def time_chart(ranking: Ranking) -> Chart:
     return Chart(title, "seconds per sample", metric, series, log_x=True)
 
 
+def sample_grid(ranking: Ranking) -> Grid | None:
+    """Methods against samples, the hardest first. None if there is one sample, or none has the figure."""
+    metric = ranking.metric.removeprefix(POOLED)
+    tables = [run.samples.drop_duplicates("sample").set_index("sample") for run in ranking.runs]
+    scores = pd.DataFrame([table.reindex(columns=[metric])[metric].astype(float) for table in tables])
+    if scores.shape[1] < 2 or scores.isna().all(axis=None):
+        return None
+    merits = pd.DataFrame(merit(metric, scores), columns=scores.columns)
+    scores = scores[merits.mean().sort_values(kind="stable").index]
+    texts = []
+    for run, row in zip(ranking.runs, scores.to_numpy().tolist(), strict=True):
+        seen, failed = (set(run.samples["sample"][are]) for are in (seen_samples(run), run.samples["failed"]))
+        texts.append(
+            [
+                score_text(metric, score) + SEEN_MARK * (name in seen) + FAILED_MARK * (name in failed)
+                for name, score in zip(scores, row, strict=True)
+            ]
+        )
+    return Grid(
+        f"{metric} of each method on each sample, the hardest first"
+        + " (simulated)" * ranking.runs[0].simulated,
+        metric,
+        direction_of(metric),
+        [with_role(run) for run in ranking.runs],
+        [str(name) for name in scores],
+        scores.to_numpy().tolist(),
+        texts,
+    )
+
+
 def sweep_charts(rankings: Sequence[Ranking]) -> list[Chart]:
     """One for each dataset and each setting that varies among the runs of some method on it."""
     families: dict[tuple[str, str, str, bool], list[_Point]] = {}
@@ -81,22 +135,6 @@ def sweep_charts(rankings: Sequence[Ranking]) -> list[Chart]:
                     Chart(f"{kind}: {task} on {dataset}{' (simulated)' * simulated}", key, metric, series)
                 )
     return charts
-
-
-def tuning_charts(folder: Path) -> list[Chart]:
-    try:
-        record = json.loads((folder / "tuning.json").read_text(encoding="utf-8"))
-        trials = pd.read_csv(folder / "trials.csv", keep_default_na=False, na_values=[""])
-        trials = trials[trials["value"].notna()]
-        values, metric = trials["value"].astype(float).tolist(), str(record["metric"])
-        title = f"Tuning: {record['name']}"
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{folder} is not a whole tuning ({error}).") from None
-    if record.get("simulated") and "simulated)" not in title:
-        title += " (simulated)"
-    axes = {name.removeprefix("param_"): trials[name] for name in trials if name.startswith("param_")}
-    label = f"{metric} on the groups tuned on"
-    return [Chart(title, name, label, [Series("trials", x.tolist(), values)]) for name, x in axes.items()]
 
 
 def _of_current_data(rankings: Sequence[Ranking]) -> list[Ranking]:

@@ -2,13 +2,10 @@
 
 const COLOURS = ["#0072b2", "#e66100", "#009e73", "#cc79a7", "#222222", "#56b4e9", "#b8a54a"];
 const SYMBOLS = ["circle", "square", "diamond", "triangle-up", "cross"];
-const MARKERS = {
-  haze: { size: 1.1 },
-  points: { size: 1.8 },
-  dots: { size: 4 },
-  rings: { size: 8, symbol: "circle-open" },
-};
-const MARGIN = 0.02;
+// With more samples, their scores do not fit in the cells, nor their names below.
+const MOST_CELLS_WITH_TEXT = 20;
+const MOST_NAMED_SAMPLES = 70;
+const LONGEST_NAME = 34;
 
 const options = (buttons) => ({ responsive: true, displaylogo: false, modeBarButtons: [["toImage", ...buttons]] });
 const dataAfter = (element) => JSON.parse(element.nextElementSibling.textContent);
@@ -30,79 +27,60 @@ function drawChart(element) {
   }));
   const layout = {
     colorway: COLOURS,
-    showlegend: true,
+    showlegend: chart.series.length > 1 || ![chart.y_label, "trials"].includes(chart.series[0].name),
     legend: { orientation: "h", y: 1.02, yanchor: "bottom" },
     margin: { t: 30, r: 10, b: 45, l: 60 },
     xaxis: { title: { text: asText(chart.x_label) }, zeroline: false, autotypenumbers: "strict" },
     yaxis: { title: { text: asText(chart.y_label) }, zeroline: false },
   };
-  if (chart.log_x) Object.assign(layout.xaxis, { type: "log", dtick: "D2", tickformat: "~g" });
+  if (chart.log_x) Object.assign(layout.xaxis, logAxis(chart.series.flatMap((series) => series.x)));
   Plotly.newPlot(element, traces, layout, options(["resetScale2d"]));
 }
 
-function layerTrace(layer, stepM) {
-  const bytes = new DataView(Uint8Array.from(atob(layer.xyz), (letter) => letter.charCodeAt(0)).buffer);
-  const axes = [[], [], []];
-  const isLines = layer.shape === "lines";
-  for (let row = 0; row < bytes.byteLength / 6; row++) {
-    axes.forEach((axis, column) => {
-      axis.push(stepM * bytes.getUint16(6 * row + 2 * column, true));
-      if (isLines && row % 2) axis.push(null);
-    });
+// Plotly's own ticks of a logarithmic axis overprint, or are bare digits.
+function logAxis(values) {
+  const positive = values.filter((value) => value > 0);
+  const [low, high] = [Math.min(...positive), Math.max(...positive)].map(Math.log10);
+  if (!(high - low > 0.7)) return { nticks: 6 };
+  const steps = high - low > 4 ? [1] : high - low > 2 ? [1, 3] : [1, 2, 5];
+  const tickvals = [];
+  for (let power = Math.floor(low) - 1; power <= high + 1; power += Math.ceil((high - low) / 7)) {
+    tickvals.push(...steps.map((step) => Number(`${step}e${power}`)));
   }
-  const [x, y, z] = axes;
-  const look = isLines
-    ? { mode: "lines", line: { color: layer.colour, width: 4 } }
-    : { mode: "markers", marker: { color: layer.colour, ...MARKERS[layer.shape] } };
-  return { type: "scatter3d", x, y, z, name: asText(layer.label), showlegend: !!layer.label, hoverinfo: "skip", ...look };
+  return { type: "log", tickvals, ticktext: tickvals.map(String) };
 }
 
-// Browsers allow few WebGL contexts, so every view is drawn in this one scene.
-const scene = document.getElementById("viewer");
-const dialog = document.querySelector("dialog");
-let viewsOpened = 0;
-
-function drawPanel(view, name) {
-  for (const button of document.querySelectorAll("#panels button")) {
-    button.setAttribute("aria-pressed", button.textContent === name);
-  }
-  const traces = view.panels[name].map((layer) => layerTrace(layer, view.step_m));
-  // Plotly's own equal scales let a slender plant run off the screen.
-  const longestM = view.step_m * 0xffff;
-  const reachM = (key) => traces.flatMap((trace) => trace[key]).reduce((a, b) => Math.max(a, b), longestM / 20);
-  const [x, y, z] = ["x", "y", "z"].map((key) => reachM(key) / longestM + 2 * MARGIN);
-  const axis = (key, side) => ({
-    title: { text: `${key} (m)` },
-    range: [-MARGIN * longestM, (side - MARGIN) * longestM],
-    showspikes: false,
-  });
-  const layout = {
-    uirevision: viewsOpened,
-    showlegend: true,
-    legend: { itemsizing: "constant", x: 0, y: 1 },
-    margin: { t: 0, r: 0, b: 0, l: 0 },
-    scene: {
-      aspectmode: "manual",
-      aspectratio: { x, y, z },
-      camera: { eye: { x: 1.2, y: -1.3, z: 0.4 }, center: { x: 0, y: 0, z: -0.12 } },
-      xaxis: axis("x", x),
-      yaxis: axis("y", y),
-      zaxis: axis("z", z),
-    },
+function drawGrid(element) {
+  const grid = dataAfter(element);
+  const shortened = (name) => asText(name.length > LONGEST_NAME ? `…${name.slice(1 - LONGEST_NAME)}` : name);
+  // By place, since names may look like numbers or dates, or be alike.
+  const axis = (names, ticktext) => ({ tickvals: [...names.keys()], ticktext, ticks: "outside", tickcolor: "#fff", automargin: true, showgrid: false, zeroline: false, fixedrange: true });
+  const target = { "nearer 0": 0, "nearer 1": 1 }[grid.better];
+  const trace = {
+    type: "heatmap",
+    z: grid.scores,
+    text: grid.texts,
+    texttemplate: grid.samples.length <= MOST_CELLS_WITH_TEXT ? "%{text}" : "",
+    hovertext: grid.texts.map((row, i) => row.map((text, j) => asText(`${grid.methods[i]} on ${grid.samples[j]}: ${text}`))),
+    hoverinfo: "text",
+    xgap: Number(grid.samples.length <= MOST_NAMED_SAMPLES),
+    ygap: 1,
+    colorscale: [[0, "#ef9a5e"], [0.5, "#f4f4f0"], [1, "#62aadb"]],
+    textfont: { color: "#222" },
+    colorbar: { thickness: 12, outlinewidth: 0, nticks: 4, ypad: 0 },
+    ...(target === undefined ? { reversescale: grid.better === "lower" } : { zmid: target }),
   };
-  Plotly.react(scene, traces, layout, options(["resetCameraDefault3d"]));
-}
-
-function openView(button) {
-  const view = dataAfter(button);
-  const choices = Object.keys(view.panels).map((name) =>
-    Object.assign(document.createElement("button"), { textContent: name, onclick: () => drawPanel(view, name) }),
-  );
-  document.getElementById("view-title").textContent = button.dataset.title;
-  document.getElementById("panels").replaceChildren(...choices);
-  viewsOpened++;
-  dialog.showModal();
-  choices[0].click();
+  const isNamed = grid.samples.length <= MOST_NAMED_SAMPLES;
+  const longest = Math.min(LONGEST_NAME, Math.max(...grid.samples.map((name) => name.length)));
+  const fitsLevel = 8 * longest * grid.samples.length < element.clientWidth - 350;
+  const footPx = isNamed && !fitsLevel ? 25 + 5 * longest : 30;
+  element.style.height = `${Math.max(80, 28 * grid.methods.length) + footPx + 25}px`;
+  const layout = {
+    margin: { t: 25, r: 10, b: footPx, l: 10 },
+    xaxis: { ...axis(grid.samples, grid.samples.map(shortened)), showticklabels: isNamed, tickangle: fitsLevel ? 0 : -45, tickfont: { size: 11 } },
+    yaxis: { ...axis(grid.methods, grid.methods.map(asText)), autorange: "reversed" },
+  };
+  Plotly.newPlot(element, [trace], layout, options([]));
 }
 
 function sortBy(heading) {
@@ -119,12 +97,10 @@ const nearScreen = new IntersectionObserver(
   (entries) => {
     for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
       nearScreen.unobserve(target);
-      drawChart(target);
+      (target.matches(".grid") ? drawGrid : drawChart)(target);
     }
   },
   { rootMargin: "600px" },
 );
-document.querySelectorAll(".chart").forEach((chart) => nearScreen.observe(chart));
-document.querySelectorAll("button.view").forEach((button) => (button.onclick = () => openView(button)));
+document.querySelectorAll(".chart, .grid").forEach((chart) => nearScreen.observe(chart));
 document.querySelectorAll("table:not(.leaderboard) th").forEach((heading) => (heading.onclick = () => sortBy(heading)));
-document.getElementById("close").onclick = () => dialog.close();

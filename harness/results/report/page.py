@@ -10,17 +10,24 @@ import yaml
 from jinja2 import Environment, StrictUndefined
 from plotly.offline import get_plotlyjs
 
-from ....datasets import InputError
-from ...console import warn
-from ..comparison.cells import data_words, leaderboard_cells, matrix_cells, number, pair_cells, score_text
+from ..comparison.cells import (
+    data_words,
+    leaderboard_cells,
+    matrix_cells,
+    number,
+    pair_cells,
+    score_text,
+    without_empty,
+)
 from ..comparison.matrix import Matrix
 from ..comparison.ranking import Ranking
 from ..comparison.selection import entry_key, marked
 from ..exposure import SEEN
 from ..run_folder import Run
-from ..sample_views import load_view
-from ..summary import COUNT, POOLED
-from .charts import Chart, time_chart
+from ..summary import POOLED
+from .cards import Card
+from .charts import Chart, sample_grid, time_chart
+from .views import views_by_sample
 
 
 def render_page(
@@ -28,7 +35,8 @@ def render_page(
     boards: Mapping[str, Ranking],
     runs: Sequence[Run],
     sweeps: list[Chart],
-    tunings: list[Chart],
+    tunings: list[Card],
+    trainings: list[Card],
     left_out: list[str],
 ) -> str:
     """``matrices`` and ``boards`` are under their titles. ``runs`` include those that a later one replaced."""
@@ -37,28 +45,16 @@ def render_page(
     for run in sorted(runs, key=lambda run: run.started, reverse=True):
         repeats.setdefault(entry_key(run), []).append(run)
     sections = [
-        {
-            "title": title,
-            "data": data_words(ranking),
-            "ranking": ranking,
-            "cells": leaderboard_cells(ranking),
-            "pairs": pair_cells(ranking.pairs),
-            "published": published.get(ranking.runs[0].task, []),
-            "chart": time_chart(ranking),
-            "methods": [
-                {
-                    "name": marked(run),
-                    "run": run,
-                    "samples": _sample_cells(run, ranking),
-                    "views": _views(run, repeats.get(entry_key(run), [run])),
-                }
-                for run in ranking.runs
-            ],
-        }
+        _section(ranking, repeats) | {"title": title, "published": published.get(ranking.runs[0].task, [])}
         for title, ranking in boards.items()
     ]
     suites = [
-        {"title": title, "matrix": matrix, "cells": matrix_cells(matrix), "pairs": pair_cells(matrix.pairs)}
+        {
+            "title": title,
+            "matrix": matrix,
+            "cells": matrix_cells(matrix),
+            "pairs": pair_cells(matrix.pairs, matrix.can_differ),
+        }
         for title, matrix in matrices.items()
     ]
     environment = Environment(
@@ -71,15 +67,40 @@ def render_page(
         sections=sections,
         sweeps=sweeps,
         tunings=tunings,
+        trainings=trainings,
         left_out=left_out,
         style=_resource("page.css"),
-        script=_resource("page.js"),
+        script=_resource("page.js") + _resource("viewer.js"),
         plotly=get_plotlyjs(),
     )
 
 
 def _resource(name: str) -> str:
     return resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _section(ranking: Ranking, repeats: Mapping[str, list[Run]]) -> dict[str, Any]:
+    views, worst = views_by_sample(
+        [(marked(run), run, repeats.get(entry_key(run), [run])) for run in ranking.runs]
+    )
+    return {
+        "data": data_words(ranking),
+        "ranking": ranking,
+        "cells": leaderboard_cells(ranking),
+        "pairs": pair_cells(ranking.pairs, ranking.can_differ),
+        "chart": time_chart(ranking),
+        "grid": sample_grid(ranking),
+        "views": views,
+        "methods": [
+            {
+                "name": marked(run),
+                "run": run,
+                "samples": without_empty(_sample_cells(run, ranking)),
+                "worst": own,
+            }
+            for run, own in zip(ranking.runs, worst, strict=True)
+        ],
+    }
 
 
 def _sample_cells(run: Run, ranking: Ranking) -> dict[str, list[str]]:
@@ -95,21 +116,6 @@ def _sample_cells(run: Run, ranking: Ranking) -> dict[str, list[str]]:
         "seconds": [number(value, ".2f") for value in table["time_s"]],
         **({"error": table["error"].tolist()} if table["failed"].any() else {}),
     }
-
-
-def _views(run: Run, repeats: list[Run]) -> list[dict[str, Any]]:
-    """A repeat as a baseline stores no views, so those of an earlier one with the same counts serve."""
-    counts = run.samples.filter(like=COUNT)
-    for repeat in repeats:
-        paths = sorted(
-            (repeat.folder / "views").glob("[0-9]*.json"), key=lambda p: (len(p.name.split("-")[0]), p)
-        )
-        if paths and repeat.samples.filter(like=COUNT).equals(counts):
-            try:
-                return [load_view(path) for path in paths]
-            except InputError as error:
-                warn(str(error))
-    return []
 
 
 def _without_nan(value: Any) -> Any:
