@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .....datasets.arrays import Floats, Ints
-from ...cpu.kernels import kernel
+from ...cpu.kernels import int64, kernel, step
 
 _UNSEEN, _LARGE = -1, -2
 
@@ -42,7 +42,7 @@ def peel_small_clusters(
                 tops[cell] = points[seed, 2]
                 break
             members[0], homes[0], cluster[seed] = seed, cell, clusters
-            count, done, is_small = 1, 0, True
+            count, done, is_small = int64(1), int64(0), True
             while is_small and done < count:
                 count, is_small = _gather(
                     points, starts, keys, cell_m, gaps_m, cluster, members, homes, done, count
@@ -56,7 +56,7 @@ def peel_small_clusters(
     return cluster, tops
 
 
-@kernel
+@step
 def _highest_left(points: Floats, cluster: Ints, start: int, stop: int) -> int:
     best, highest = -1, (-np.inf, 0.0, 0.0)
     for point in range(start, stop):
@@ -67,7 +67,20 @@ def _highest_left(points: Floats, cluster: Ints, start: int, stop: int) -> int:
     return best
 
 
-@kernel
+@step
+def _first_at_least(keys: Ints, key: int) -> int:
+    """``np.searchsorted``, which takes seconds to compile."""
+    low, high = 0, len(keys)
+    while low < high:
+        middle = (low + high) >> 1
+        if keys[middle] < key:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@step
 def _gather(
     points: Floats,
     starts: Ints,
@@ -85,7 +98,7 @@ def _gather(
     x, y, z = points[own, 0], points[own, 1], points[own, 2]
     first_row, last_row = math.floor((y - gap_m) / cell_m), math.floor((y + gap_m) / cell_m)
     for column in range(math.floor((x - gap_m) / cell_m), math.floor((x + gap_m) / cell_m) + 1):
-        cell = np.searchsorted(keys, (column << 32) + first_row)
+        cell = _first_at_least(keys, (column << 32) + first_row)
         while cell < len(keys) and keys[cell] <= (column << 32) + last_row:
             link_m2 = min(gap_m, gaps_m[cell]) ** 2
             for other in range(starts[cell], starts[cell + 1]):
