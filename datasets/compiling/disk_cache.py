@@ -121,8 +121,8 @@ def _ingredients(kernel: Kernel, seen: set[Kernel]) -> Iterator[object]:
         value = function.__globals__.get(name)
         if isinstance(value, int | float | tuple | np.generic):
             yield value
-        elif hasattr(value, "_fields"):
-            yield value._fields
+        elif fields := getattr(value, "_fields", None):
+            yield fields
         elif isinstance(value, np.ndarray):
             yield value.tolist()
         elif isinstance(value, Kernel) and value not in seen:

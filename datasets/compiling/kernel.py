@@ -12,7 +12,11 @@ compile_listeners: list[Callable[[], None]] = []
 
 def compiled(**options: Any) -> Callable[[Function], Function]:
     """As ``numba.njit(cache=True, **options)``."""
-    return lambda function: cast(Function, Kernel(function, options))
+
+    def decorate(function: Function) -> Function:
+        return cast(Function, Kernel(function, options))
+
+    return decorate
 
 
 def linked(**options: Any) -> Callable[[Function], Function]:

@@ -8,6 +8,7 @@ import numpy as np
 from ....datasets.arrays import Floats, Ints
 from ....datasets.compiling.kernel import compiled, linked
 from ...geometry import local_shape, nearest_neighbours, voxel_thin
+from ...geometry.cpu.kernels import int64
 
 _NEIGHBOURS = 10
 _DISTANCE_WEIGHT = 0.4
@@ -59,7 +60,7 @@ def _fuse(described: Floats, neighbours: Ints, representative: Ints, sizes: Floa
     fusions = 0
     for point in range(len(neighbours)):
         for neighbour in neighbours[point]:
-            host, guest = _root(representative, point), _root(representative, np.int64(neighbour))
+            host, guest = _root(representative, point), _root(representative, int64(neighbour))
             if sizes[guest] > sizes[host]:
                 host, guest = guest, host
             if host != guest and sizes[guest] * _dissimilarity(described, host, guest) < allowance:
