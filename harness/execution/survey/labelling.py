@@ -45,7 +45,8 @@ def write_tile(survey: Survey, file: TileFile, points: int, sources: Sequence[So
         return ids
 
     def batches() -> Iterator[tuple["laspy.LasData", dict[str, Ints]]]:
-        start, ids = 0, np.empty(0, np.int32)
+        start = 0
+        ids: Ints = np.empty(0, np.int32)
         for las in las_batches(file.path, POINTS_AT_ONCE):
             if not len(ids):
                 ids = ids_from(start, min(_ROWS_AT_ONCE, points - start))

@@ -59,7 +59,7 @@ def stitched_survey(
         raise InputError("\n".join(errors.values()) or "No file of the survey holds a point. Check input=.")
     layout = chosen_layout(occupied, SCALE_OF_TASK[survey.job.task], chunk_m, buffer_m)
     chunks = planned_chunks(occupied, layout, survey.cell_m, setting)
-    survey.work.keep_only({each.key for each in (*files, *chunks)})
+    survey.work.keep_only({file.key for file in files} | {chunk.key for chunk in chunks})
     summaries, failures = _segmented(attempts, layout, chunks)
     verdicts = _judged(attempts, layout, chunks, summaries)
     numbering = numbered(verdicts, [chunk.place for chunk in chunks if chunk.place in verdicts])

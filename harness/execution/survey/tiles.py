@@ -150,7 +150,7 @@ def _sorted_copy(survey: Survey, file: TileFile) -> tuple[dict[str, Any], dict[s
             records = np.empty(len(order), layout)
             for name, values in columns.items():
                 records[name] = order + written if name == "ROW" else values.take(order, axis=0)
-            copy.write(records.view(np.uint8))
+            copy.write(records.view(np.uint8).data)
             runs.append(found + np.array([0, 0, written, 0]))
             written += len(order)
     every = np.concatenate(runs)
@@ -185,7 +185,7 @@ def _from_copy(
     with survey.work.file(file.key, "points").open("rb") as copy:
         for start, count in runs[:, 2:].tolist():
             copy.seek(start * layout.itemsize)
-            copy.readinto(records[filled : filled + count].view(np.uint8))
+            copy.readinto(records[filled : filled + count].view(np.uint8).data)
             filled += count
     fields = {name: records[name] for name in layout.names[2:]}
     return records["ROW"], records["XYZ"] * index["scales"] + index["offsets"], fields

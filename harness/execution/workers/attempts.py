@@ -67,7 +67,7 @@ def held_warnings(*, also_shown: bool = False) -> Iterator[dict[str, None]]:
             if also_shown or not is_ours:
                 show(message, category, *place, **more)
 
-        warnings.showwarning = note  # type: ignore[assignment]
+        warnings.showwarning = note
         if not also_shown:
             warnings.simplefilter("always", TreebenchWarning)
         yield messages
