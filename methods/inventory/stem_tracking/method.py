@@ -15,7 +15,7 @@ from ..footing import Footing, footing_of
 from ..quality import Evidence
 from .background import in_background
 from .columns import with_columns
-from .copies import without_copies
+from .copies import without_copies, without_hoops
 from .measures.breast import measure_stems
 from .measures.sections import measure_sections
 from .search import BallSearch
@@ -78,7 +78,8 @@ class StemTracking(Method):
         search = BallSearch(xyz)
         rules = Rules(self.max_gap_m, self.min_seen_m, self.max_start_m, self.max_clutter)
         scan = Vegetation(search, footing, bark_noise_m(seeds, xyz, search), upright.spacing_m, rules)
-        stems = without_copies(root_tracks(scan, follow_stems(scan, seeds)))
+        tracks = without_hoops(scan, seeds, follow_stems(scan, seeds))
+        stems = without_copies(root_tracks(scan, tracks))
         stems = with_columns(scan, upright, stems)
         measure_stems(scan, stems, upright.xyz, self.seed)
         return stems

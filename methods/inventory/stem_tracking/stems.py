@@ -132,8 +132,7 @@ def _forks_from(track: Track, stem: Stem) -> bool:
 def _is_lobe(stem: Stem, neighbours: list[Stem]) -> bool:
     """The ridge of a buttress is round enough to follow, but sinks into a thicker stem that goes on above it."""
     top = stem.track.rings[-1]
-    arc = median(np.array([ring.arc for ring in stem.track.rings]))
-    if top.centre[2] - stem.foot[2] > _HIGHEST_LOBE_M or arc > _MOST_LOBE_ARC:
+    if top.centre[2] - stem.foot[2] > _HIGHEST_LOBE_M or stem.track.arc > _MOST_LOBE_ARC:
         return False
     z = top.centre[2:]
     return any(

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -67,6 +68,11 @@ class Track:
         return np.array([ring.radius_m for ring in self.rings])
 
     @cached_property
+    def arc(self) -> float:
+        """The share of the circumference that its median ring shows."""
+        return median(np.array([ring.arc for ring in self.rings]))
+
+    @cached_property
     def _end_slopes(self) -> tuple[Floats, Floats]:
         down, up = heading(self.rings[:_FOOT_RINGS]), heading(self.rings[-_TOP_RINGS:])
         return down / down[2], up / up[2]
@@ -111,8 +117,11 @@ class _Claims:
         return False
 
 
-def follow_stems(plot: Vegetation, seeds: list[Ring]) -> list[Track]:
-    claims, tracks = _Claims(), []
+def follow_stems(plot: Vegetation, seeds: list[Ring], known: Sequence[Track] = ()) -> list[Track]:
+    """The tracks that are ``known`` already, and those that the seeds add."""
+    claims, tracks = _Claims(), list(known)
+    for track in known:
+        claims.add(track)
     for seed in seeds:
         if claims.hold(seed):
             continue

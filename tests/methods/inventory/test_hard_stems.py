@@ -108,6 +108,22 @@ def test_a_fluted_stem_gets_one_flagged_row(width_m, depth):
     assert table.height_m.iloc[0] == pytest.approx(4.5, abs=0.1)
 
 
+@pytest.mark.parametrize(("share", "per_m2"), [(0.6, 1200), (0.35, 200)], ids=["found first", "found last"])
+def test_a_circle_through_a_group_of_thin_stems_is_no_trunk(share, per_m2):
+    angles = np.array([0.0, 0.5, 1.5, 2.6, 3.4, 4.9])
+    feet = 0.6 * np.column_stack([np.cos(angles), np.sin(angles), np.zeros(6)])
+    stems = [stem(foot, 0.1, per_m2=3000, seed=row) for row, foot in enumerate(feet)]
+    # Ivy that hangs between them for a stretch is all that it takes to start the wide circle.
+    ivy = stem((0, 0, 0.9), 1.2, 0.4, share=share, per_m2=per_m2)
+    table = table_of(*stems, ivy)
+    assert list(table.dbh_m) == pytest.approx([0.1] * 6, abs=0.01)
+
+
+def test_a_trunk_among_saplings_is_no_hoop():
+    saplings = [stem((x, y, 0), 0.08) for x, y in [(0.56, 0), (-0.56, 0), (0, 0.56)]]
+    assert table_of(stem((0, 0, 0), 1.0), *saplings).dbh_m.max() == pytest.approx(1.0, abs=0.01)
+
+
 def test_a_wall_is_no_stem():
     assert table_of(np.random.default_rng(0).uniform(0, [3, 0.005, 4.5], (15_000, 3))).empty
 
