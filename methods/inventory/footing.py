@@ -111,6 +111,11 @@ def footing_of(cloud: PointCloud, *, device: str) -> Footing:
     )
 
 
+def may_show_a_stem(xyz: Floats) -> bool:
+    """Whether points stand above one another somewhere as they do on bark, however sparse the rest is."""
+    return bool(points_in_fullest_cell(xyz, _STEM_CELL_M) >= _NEEDED_POINTS_PER_STEM)
+
+
 def _level_z(xy: Floats, level_z: float, feet: Floats | None) -> Floats:
     from scipy.spatial import KDTree
 
@@ -128,7 +133,7 @@ def _require_density(xyz: Floats) -> None:
     if (
         density < _NEEDED_POINTS_PER_M2
         and len(occupied_cells(xyz, 1.0)[0]) >= _SMALLEST_PLOT_M2
-        and points_in_fullest_cell(xyz, _STEM_CELL_M) < _NEEDED_POINTS_PER_STEM
+        and not may_show_a_stem(xyz)
     ):
         raise UnsuitableCloudError(
             f"The cloud has about {density} points/m2, and measuring stems needs at least "

@@ -20,6 +20,8 @@ _FORM_COLUMNS = ("crown_base_m", "crown_area_m2", "lean_deg")
 _VOXEL_M = 0.25
 # Nearer to the bark than this lie stubs, shoots and the error of the stem's axis.
 _STEM_CLEARANCE_M = 0.3
+# Herbs and litter round the foot go to the tree, and would carry its crown down to the ground.
+_HERB_LAYER_M = 0.5
 # A layer with less than this share of the fullest one holds a stray branch at most.
 _LEAST_CROWN_FILL = 0.1
 # Whorls are closer together than this, so a longer bare stretch ends the crown.
@@ -69,7 +71,7 @@ def _form(xyz: Floats, foot_z: float, stem: Floats) -> dict[str, float]:
     with suppress(QhullError):  # the points lie on a line
         form["crown_area_m2"] = ConvexHull(xyz[:, :2] - xyz[0, :2]).volume
     if len(stem):
-        form["crown_base_m"] = np.maximum(_crown_base_z(xyz, stem) - foot_z, 0)
+        form["crown_base_m"] = _crown_base_z(xyz[xyz[:, 2] > foot_z + _HERB_LAYER_M], stem) - foot_z
         form["lean_deg"] = _lean_deg(stem, foot_z + _LEAN_SHARE_OF_HEIGHT * (xyz[:, 2].max() - foot_z))
     return form
 

@@ -42,7 +42,7 @@ def with_forks_on_axes(skeleton: Skeleton, directions: Floats, miss_m: float) ->
         misses_m = np.linalg.norm(np.cross(places - xyz[first], directions[first]), axis=2)
         place, link = np.unravel_index(misses_m.argmin(), misses_m.shape)
         if misses_m[place, link] <= miss_m:
-            forks.append((ends[link], shares[place], first))
+            forks.append((ends[int(link)], float(shares[place]), first))
 
     new_parent, added_xyz, added_on = parent.tolist(), [], []
     for end, share, first in sorted(forks):

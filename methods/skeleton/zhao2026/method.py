@@ -31,8 +31,7 @@ class Zhao2026(SkeletonMethod):
 
     Departs from the paper: bisectors are sampled, the trunk is exempt from the angle rule, a child is checked
     against the input and not against a validation scan, gaps are bridged, lone nodes are no branches, forks get
-    nodes of their own, and nodes get radii. The paper gives
-    no voxel size, cluster distance or link distance.
+    nodes of their own, and nodes get radii. The paper gives no voxel size, cluster distance or link distance.
     Horizontal layers cannot follow level or hanging branches.
 
     Attributes:

@@ -20,7 +20,9 @@ from treebench.datasets import (
 )
 from treebench.harness import apply, evaluate, predict
 from treebench.harness.tasks.inventory.stand_summary import diameter_distribution, scanned_area_m2
+from treebench.harness.tasks.inventory.tree_form import described_trees
 from treebench.methods import Method
+from treebench.methods.inventory.tree_by_tree import TreeParts
 
 MAP = np.array([500_000.0, 5_700_000.0, 300.0])
 FEET = [(0, 0, 0), (4, 0, 0), (0, 4, 0)]
@@ -215,6 +217,16 @@ def test_an_inventory_measures_the_files_own_trees():
     assert trees["volume_m3"].isna().tolist() == (trees["fault"] != "").tolist() == [False, True, False, True]
     summary = result.tables["summary"].iloc[0]
     assert summary[["stems_per_ha", "stems_with_dbh", "stems_with_volume"]].tolist() == [100, 3, 2]
+
+
+def test_herbs_at_the_foot_do_not_carry_the_crown_to_the_ground():
+    herbs = np.random.default_rng(0).uniform([-1, -1, 0.1], [1, 1, 0.4], (2000, 3))
+    xyz = np.vstack([tree(), tube((0, 0, 1.6), (1.5, 0, 1.6), 0.03, 500), herbs])
+    xyz[:, 2] *= 0.6
+    table = pd.DataFrame({"tree_id": [1], "x": 0.0, "y": 0.0, "z": 0.0})
+    stem = Skeleton([[0, 0, 0], [0, 0, 3.6]], [-1, 0], [0.1, 0.1], [0, 0])
+    described = described_trees(xyz, Trees(table), {1: TreeParts(np.arange(len(xyz)), skeleton=stem)})
+    assert described["crown_base_m"].item() == pytest.approx(0.6 * 1.6, abs=0.05)
 
 
 def test_a_plot_without_trees_has_a_summary_of_none(tmp_path):
