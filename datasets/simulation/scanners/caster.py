@@ -93,8 +93,8 @@ class Caster:
         def trace(first: int) -> None:
             job = slice(first, first + _BEAMS_PER_JOB)
             beams, hits = (origins[job], directions[job], keys[job]), (range_m[job], rows[job], cosine[job])
-            links, boxes, shapes, geometry = self._hierarchy
-            trace_beams(links, boxes, shapes, geometry, *beams, *optics, *hits)
+            arguments = (*self._hierarchy, *beams, *optics, *hits)
+            trace_beams(*arguments)
 
         # Plain threads compile faster than numba's own, and survive the fork of a DataLoader.
         with ThreadPoolExecutor(thread_count()) as pool:
