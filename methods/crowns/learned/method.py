@@ -71,6 +71,7 @@ class LearnedCrowns(ModelMethod):
         if not len(canopy.indices):
             return canopy.trees(canopy.indices)
         plot = PlotPoints.of(canopy)
+        canopy = replace(canopy, points=np.empty((0, 3)))  # the plot has a copy
         _warn_if_sparse(plot)
         crowns = self._chosen(self._proposed(plot))
         numbers, summits = summits_of(plot.vegetation, crowns)

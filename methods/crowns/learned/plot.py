@@ -15,7 +15,7 @@ from ..canopy import Canopy
 from ..segment_states import NO_CROWN, OVER, is_surveyed, segment_states, trees_in_outlines
 from .crops import LabelledPlot
 from .features import describe
-from .proposals import Proposals, places_of, propose
+from .proposals import Proposals, places_of, propose, seeds_of
 from .votes import cast_votes
 
 # An outline drawn from above says nothing of what lies under this share of its tree's height.
@@ -80,9 +80,10 @@ class ProposedPlot:
     ) -> Self:
         """The plot must have vegetation."""
         votes = cast_votes(arrays, plot.points, len(plot.rows), crown_scale, turns, device)
-        proposals = propose(plot.vegetation, votes)
-        in_tree = votes.in_tree
-        del votes  # the rest would add to the peak of memory
+        in_tree, seeds = votes.in_tree, seeds_of(plot.vegetation, votes)
+        del votes  # each would add to the peak of memory
+        proposals = propose(*seeds)
+        del seeds
         return cls(plot, in_tree, proposals, describe(proposals, plot.points))
 
     @property

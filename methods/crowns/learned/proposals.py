@@ -46,16 +46,20 @@ class Proposals(NamedTuple):
         return segments
 
 
-def propose(points: Floats, votes: Votes) -> Proposals:
+def seeds_of(points: Floats, votes: Votes) -> tuple[Ints, Floats]:
+    """The seed of each point, and the totals of each seed."""
     weights = (votes.certainty * votes.in_tree).astype(np.float64)
     seed, count = _gathered(votes.places, weights, _SEED_REACH)
-    totals = seed_totals(points, *votes, weights, seed, count, len(_COLUMNS))
+    return seed, seed_totals(points, *votes, weights, seed, count, len(_COLUMNS))
+
+
+def propose(seed_of_point: Ints, totals: Floats) -> Proposals:
     scales, seeds = [], totals[:, :_VOTE_COLUMNS].copy()
     for reach in REACHES:
         segment, count = _gathered(places_of(totals), totals[:, 0], reach)
         totals = totals_by_segment(totals, segment, count, len(SUMS))
         scales.append(Scale(totals, segment))
-    return Proposals(seed, seeds, scales)
+    return Proposals(seed_of_point, seeds, scales)
 
 
 def places_of(totals: Floats) -> Floats:

@@ -14,7 +14,7 @@ from treebench.methods.crowns.learned.crops import LabelledPlot, pieces_with_tre
 from treebench.methods.crowns.learned.kernels import follow_leaders
 from treebench.methods.crowns.learned.network.compiled import CompiledReader
 from treebench.methods.crowns.learned.network.layers import TorchReader
-from treebench.methods.crowns.learned.proposals import SUMS, Proposals, Scale, propose
+from treebench.methods.crowns.learned.proposals import SUMS, Proposals, Scale, propose, seeds_of
 from treebench.methods.crowns.learned.selection import choose
 
 
@@ -101,7 +101,7 @@ def test_weights_of_another_shape_are_refused():
 def test_each_sum_of_a_segment_is_what_its_name_says():
     points, place = np.array([[2.0, 3, 0, 5]] * 2), [7.0, 11, 13, 1.5]
     said = (np.full(2, each, np.float32) for each in (0.5, 0.25, 0.75, 9))
-    scale = propose(points, votes.Votes(np.array([place] * 2), *said)).scales[0]
+    scale = propose(*seeds_of(points, votes.Votes(np.array([place] * 2), *said))).scales[0]
     of_a_point = {"count": 1, "x": 2, "y": 3, "xx": 4, "yy": 9, "xy": 6, "height": 5, "height_square": 25}
     of_a_point |= {"certainty": 0.5, "in_tree": 0.25, "exposure": 0.75, "density": 9, "weight": 1 / 8}
     voted = {"x": 7, "y": 11, "radius": 13, "log_height": 1.5, "square": 170, "log_height_square": 2.25}
