@@ -17,7 +17,7 @@ WIDE = "wide_"
 
 # The first pair learned from no smaller tree.
 _GROWN_M = 5.0
-# Of the smoothest tenth of the tree. Sharp scans stay under 0.09, and about 3 cm of noise passes this.
+# Of the smoothest tenth of the tree. Sharp scans stay under it even when thinned, and 2 to 3 cm of noise passes it.
 _BLURRED_SPHERICITY = 0.12
 
 # A described tree, its group, and the nodes and labels of the points drawn from it.
