@@ -14,7 +14,7 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.targetconfig import ConfigStack
 
 # This file reaches into numba, so a release that it was not tested with compiles the usual way.
-_KNOWS_THIS_NUMBA = numba.version_info.short <= (0, 68)
+_KNOWS_THIS_NUMBA = numba.version_info.short == (0, 68)
 
 
 @contextlib.contextmanager
