@@ -3,7 +3,7 @@
     python benchmarks/peers/compare.py [tlseparation treeqsm dendromatics geometry] --data-root DIR
 
 Install the first three with `treebench install`, and the last with --install-geometry.
-docs/peers.md says what is timed.
+docs/methods/peers.md says what is timed.
 """
 
 import argparse

@@ -30,7 +30,10 @@ _PARTS_OF_TASK = {
 
 @dataclass(frozen=True, kw_only=True)
 class ResultFormat(Parameters):
-    """The keys under ``format``, which docs/other_tools.md explains. The defaults read what ``predict`` writes."""
+    """The keys under ``format``. The defaults read what ``predict`` writes.
+
+    docs/how_to/benchmarks/other_tools.md explains them.
+    """
 
     cloud_file: str | None = None
     table_file: str | None = None

@@ -53,7 +53,7 @@ class Source:
             return f"Get it with {command}."
         return (
             f"treebench cannot download {self.name}. Get it from its authors ({self.credit}) and unpack it in "
-            f"DATA_ROOT/{self.folder}, laid out as in docs/public_benchmarks.md."
+            f"DATA_ROOT/{self.folder}, laid out as in docs/reference/public_benchmarks.md."
         )
 
 

@@ -146,7 +146,7 @@ def test_a_batch_has_tree_ids_as_labels_and_moves_to_a_device(two_poles):
 
 
 def test_the_manuals_loader_gives_other_points_in_each_epoch_and_the_same_in_each_run(capsys):
-    page = (Path(__file__).parents[2] / "docs" / "network.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/how_to/extending/own_network.md").read_text(encoding="utf-8")
     (example,) = (
         code for code in re.findall(r"```python\n(.*?)```", page, re.DOTALL) if "DataLoader" in code
     )

@@ -93,7 +93,7 @@ def test_a_killed_training_resumes_to_the_same_weights(treebench, labelled_folde
 
 
 def test_the_manuals_own_network_trains_and_predicts(treebench, labelled_folder, tmp_path):
-    page = (Path(__file__).parents[2] / "docs" / "network.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/how_to/extending/own_network.md").read_text(encoding="utf-8")
     (tmp_path / "site" / "my_network.py").write_text(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1])
     common = ["method=my_network.MyNetwork", "task=leaf_wood"]
     model = model_of(*treebench("train", *common, *DATA, "tracking.enabled=false"))

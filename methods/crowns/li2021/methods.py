@@ -85,7 +85,8 @@ class Li2021(_OnSupervoxels, ModelMethod):
     It departs from the paper in three places. Equation 6 as printed rewards the merges that the forest rejects,
     so it is inverted. The radius of the noise filter grows in sparse scans, unless ``isolated="drop"``. A ground
     class is used if there is one, unless ``ground="cloth"``.
-    docs/crowns.md lists the points that the paper leaves open. Parameters not named here are ``MeanShift``'s.
+    docs/methods/crowns/li2021.md lists the points that the paper leaves open.
+    Parameters not named here are ``MeanShift``'s.
 
     Attributes:
         bandwidth_m: The first horizontal bandwidth, about the radius of the larger crowns.

@@ -30,7 +30,7 @@ class Luo2019(Method):
 
     Luo, Huang, Tang, Chen and Zhang 2019, doi:10.11873/j.issn.1004-0323.2019.2.0243, steps 1 to 5. The paper
     leaves the neighbourhood, the test of evenness and the clustering open, and trusts the lowest slice of a
-    stem. docs/luo2019.md says how each is settled here.
+    stem. docs/methods/inventory/luo2019.md says how each is settled here.
 
     Attributes:
         spacing_m: The unit of the ``_spacings`` parameters. By default the cloud's own, and at least 2 cm.

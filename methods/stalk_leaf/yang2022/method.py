@@ -34,7 +34,7 @@ class Yang2022(Method):
     left out, since a constant factor cannot move a 2-means split. The paper does not say how near the stalk
     an edge cluster must be: here, within r_a on average. The lowest cluster, which is stalk, must hold over
     5 points here, and every cluster that reaches within r_a of the foot is stalk too.
-    docs/yang2022.md lists the smaller open points.
+    docs/methods/stalk_leaf/yang2022.md lists the smaller open points.
 
     The result's notes are ``route``, ``radius_m`` and ``intensity`` (corrected, raw, absent or ignored).
 

@@ -157,7 +157,7 @@ def test_a_killed_tuning_ends_like_an_undisturbed_one(poles, tmp_path):
 
 
 def test_the_worked_sweep_runs(treebench, tmp_path, labelled_folder):
-    page = (ROOT / "docs" / "tuning.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/how_to/benchmarks/tuning.md").read_text(encoding="utf-8")
     grid, search, check = (shlex.split(line) for line in re.findall(r"^treebench (.*)", page, re.MULTILINE))
     small = ["dataset.count=2", "dataset.points=2000", "tracking.enabled=false", "executor=serial"]
     status, printed = treebench(*grid, *small, "pictures=0")

@@ -80,7 +80,7 @@ def test_the_manuals_example_goes_from_files_to_a_method(tmp_path, monkeypatch):
             Path(f"panels/{index}.laz"),
             PointCloud(panel.frame.to_source(panel.xyz) - SCANNER, fields=panel.fields),
         )
-    page = (Path(__file__).parents[3] / "docs" / "yang2022.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/methods/stalk_leaf/yang2022.md").read_text(encoding="utf-8")
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
     config = OmegaConf.to_container(OmegaConf.load("my_scanner.yaml"))
     method = Yang2022(**{key: value for key, value in config.items() if key != "_target_"})
