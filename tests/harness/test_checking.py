@@ -180,3 +180,19 @@ def test_withheld_points_come_back_in_place_as_leaf():
 def test_real_scans(data_root, file, read, ground):
     (found,) = check(input=data_root / file)
     assert (found.read, found.ground) == (read, ground)
+
+
+@pytest.mark.parametrize(("ground_points", "ground"), [(330, "unclassified"), (0, "none")])
+def test_a_tall_closed_canopy_is_a_plot_and_its_few_ground_echoes_are_seen(saved, ground_points, ground):
+    random = np.random.default_rng(0)
+    canopy = random.random((20_000, 3)) * [50, 50, 0] + random.normal(35, 6, (20_000, 1)) * [0, 0, 1]
+    (found,) = check(input=saved(np.vstack([canopy, random.random((ground_points, 3)) * [50, 50, 0.1]])))
+    assert (found.ground, found.tasks) == (ground, ("crowns",))
+
+
+def test_a_sparse_plot_suits_an_inventory_only_if_it_shows_a_stem():
+    task, stem = build_task("inventory").instance, np.add(tree()[:1000], [15, 15, 0])
+    with warnings.catch_warnings(action="error"):
+        warn_of_faults(task, PointCloud(np.vstack([plot(), stem])), "scan", must_suit="inventory")
+    with pytest.warns(TreebenchWarning, match="suits task=crowns"):
+        warn_of_faults(task, PointCloud(plot()[::7]), "scan", must_suit="inventory")

@@ -18,6 +18,9 @@ _MIN_GROUND_COVER = 0.55
 # No plant is this long and flat: the range of z, and its range about a plane, as shares of the length.
 _SHORTEST_LANDSCAPE_M, _MAX_RELIEF, _MAX_RELIEF_ON_SLOPE = 60.0, 0.2, 0.05
 _RESOLVED_COVER = 0.8
+# Under a closed canopy only wider cells all hold an echo from the ground. In cells wider than this, the underside
+# of a canopy is as smooth. A lone crown covers less of its box.
+_WIDEST_RETRIED_CELL_M, _CLOSED_COVER = 6.0, 0.9
 _MOST_HALVINGS = 16
 _RELIEF_POINTS = 5000
 
@@ -45,10 +48,24 @@ class Underside:
         return self.roughness <= _MAX_GROUND_ROUGHNESS and self.is_wide
 
 
-def underside(xyz: Floats) -> Underside:
+def underside(xyz: Floats, *, may_be_hidden: bool = True) -> Underside:
+    """With ``may_be_hidden``, ground that few echoes reach is looked for too."""
     low, high = np.transpose([np.percentile(xyz[:, axis], [0.5, 99.5]) for axis in (0, 1)])
     cell_count = np.clip(len(xyz) / _POINTS_PER_CELL, *_CELL_COUNTS)
     cell_m = max(np.sqrt(np.prod(high - low) / cell_count), (high - low).max() / cell_count, 1e-9)
+    boxed = _over_box(xyz, low, high, cell_m)
+    wider_m = min(2 * cell_m, _WIDEST_RETRIED_CELL_M)
+    is_closed = may_be_hidden and not boxed.is_ground and boxed.cover >= _CLOSED_COVER
+    if is_closed and cell_m < wider_m <= np.sqrt(np.prod(high - low) / _CELL_COUNTS[0]):
+        wider = _over_box(xyz, low, high, wider_m)
+        return wider if wider.is_ground else boxed
+    if boxed.is_ground or boxed.cover >= _RESOLVED_COVER or not _is_landscape(xyz, (high - low).max()):
+        return boxed
+    spread = _over_occupied_cells(xyz, cell_m)
+    return spread if spread is not None and spread.is_ground else boxed
+
+
+def _over_box(xyz: Floats, low: Floats, high: Floats, cell_m: float) -> Underside:
     cells = tuple(
         ((np.clip(xyz[:, axis], low[axis], high[axis]) - low[axis]) / cell_m).astype(int) for axis in (0, 1)
     )
@@ -56,11 +73,7 @@ def underside(xyz: Floats) -> Underside:
     cell = np.ravel_multi_index(cells, shape)
     lowest = _lowest_z(xyz, cell, shape[0] * shape[1])
     bends = np.concatenate([np.diff(lowest.reshape(shape), 2, axis).ravel() for axis in (0, 1)])
-    boxed = Underside(_roughness(bends, cell_m), float(np.isfinite(lowest).mean()), lowest[cell])
-    if boxed.is_ground or boxed.cover >= _RESOLVED_COVER or not _is_landscape(xyz, (high - low).max()):
-        return boxed
-    spread = _over_occupied_cells(xyz, cell_m)
-    return spread if spread is not None and spread.is_ground else boxed
+    return Underside(_roughness(bends, cell_m), float(np.isfinite(lowest).mean()), lowest[cell])
 
 
 def _over_occupied_cells(xyz: Floats, cell_m: float) -> Underside | None:

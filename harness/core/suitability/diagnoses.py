@@ -160,7 +160,7 @@ class Diagnosis:
         if self.has_ground or tall_m < 0.1 * min(wide_m, deep_m):
             return None
         turned = self.xyz[:, [0, 2, 1]] * ([1, -1, 1] if self.other_axis == "y" else [1, 1, -1])
-        other = underside(turned)
+        other = underside(turned, may_be_hidden=False)  # or the cut side of a tile would pass for ground
         if other.is_ground and other.cover > 0.7 and self.underside.roughness > 4 * other.roughness:
             return f"ground covers {other.cover:.0%} of its extent at low {self.other_axis}, and there is none below"
         if self.underside.cover > 0.45 and tall_m < 0.6 * min(wide_m, deep_m):

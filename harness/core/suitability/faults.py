@@ -47,6 +47,11 @@ def _misfit(task: str, diagnosis: Diagnosis) -> str | None:
     # One tree can be measured like a plot of one stem.
     if task in suited or (task == "inventory" and "skeleton" in suited and "stalk_leaf" not in suited):
         return None
+    if task == "inventory" and suited == ("crowns",):
+        from ....methods.inventory.footing import may_show_a_stem
+
+        if may_show_a_stem(diagnosis.cloud.xyz):  # a scan from the ground of an open stand
+            return None
     size = " x ".join(f"{side_m:,.1f}" for side_m in np.ptp(diagnosis.xyz, axis=0))
     others = " or ".join(f"task={each}" for each in suited) or "no task"
     return (

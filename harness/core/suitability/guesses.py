@@ -19,6 +19,8 @@ _WIDEST_PATCH_M = 1.0
 # In a larger cloud, the sample shows as well which cells hold points.
 _COVER_POINTS = 1_000_000
 _MAX_OPEN_COVER = 0.6
+# A round crown fills under 0.8 of its box, and only a small one is ever cut square.
+_LEAST_TILE_COVER, _WIDEST_SQUARE_CROWN_M = 0.95, 25.0
 # Scans from the air seldom pass this, and scans from the ground seldom fall below it.
 _MIN_TERRESTRIAL_POINTS_PER_M2 = 400
 
@@ -59,7 +61,10 @@ def suited_tasks(diagnosis: Diagnosis) -> tuple[str, ...]:
         return ("inventory",)
     if height_m < _BREAST_HEIGHT_M and height_m < 0.15 * min(width_m, depth_m):
         return ()  # a slice, or bare ground
-    if diagnosis.has_ground or across_m > max(1.4 * height_m, 15):
+    is_tile = (
+        diagnosis.underside.cover >= _LEAST_TILE_COVER and min(width_m, depth_m) > _WIDEST_SQUARE_CROWN_M
+    )
+    if diagnosis.has_ground or is_tile or across_m > max(1.4 * height_m, 15):
         if points_per_m2(diagnosis) < _MIN_TERRESTRIAL_POINTS_PER_M2:
             return ("crowns",)
         return ("inventory", "stalk_leaf") if height_m < _TALLEST_CROP_M else ("inventory",)
