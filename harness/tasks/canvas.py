@@ -49,6 +49,11 @@ def marker_area(count: int) -> float:
     return float(np.clip(25_000 / max(count, 1), 0.4, 8))
 
 
+def tree_mark_pt(trees: int) -> float:
+    """The marks of many trees are smaller, lest they hide the rest."""
+    return float(np.clip(60 / math.sqrt(trees + 1), 1, 5))
+
+
 def add_legend(figure: Figure, handles: Sequence[Artist]) -> None:
     columns = min(len(handles), max(1, int(figure.get_figwidth() / 1.6)))
     figure.legend(handles=handles, loc="lower center", ncols=columns, frameon=False, fontsize=9)
@@ -155,7 +160,8 @@ def new_panels(
     repeats = [place > 0 and view is views[place - 1] for place, view in enumerate(views)]
     rights_in = np.cumsum(widths_in + np.where(repeats, _GAP_IN, _AXIS_ROOM_IN))
     size_in = rights_in[-1] + _GAP_IN + _AXIS_ROOM_IN * has_colour_bar, height_in + _HEAD_IN + _FOOT_IN
-    figure = Figure(figsize=size_in, layout="none")
+    figure = Figure(figsize=size_in)
+    figure.set_layout_engine("none")
     figure.suptitle(title, y=1 - 0.1 / size_in[1], fontsize=10, parse_math=False, wrap=True)
     row = []
     for (name, view), width_in, right_in, is_repeat in zip(
@@ -243,7 +249,7 @@ class _Labels(Artist):
             text.set_visible(False)
             for wording in wordings if is_inside else ():
                 text.set(text=wording, visible=True)
-                half = text.get_window_extent(renderer).size / per_pt / 2 + 0.5
+                half = np.array(text.get_window_extent(renderer).size) / per_pt / 2 + 0.5
                 centres = anchor + np.array(_LABEL_SIDES) * (half + _LABEL_GAP_PT * 0.6)
                 clashes = (np.abs(centres[:, None] - taken[:, :2]) < half + taken[:, 2:]).all(axis=2)
                 free = centres[

@@ -40,9 +40,9 @@ def tree_shades(xy: Floats, rows: Ints, count: int) -> Ints:
         in_tree = np.random.default_rng(0).choice(in_tree, _MOST_POINTS, replace=False)
     xy, rows = xy[in_tree, :2], rows[in_tree]
     near = rows[_nearest(xy, _NEAREST_POINTS)]
-    pairs = np.column_stack([np.broadcast_to(rows[:, None], near.shape).ravel(), near.ravel()])
-    touching = np.unique(np.sort(pairs[pairs[:, 0] != pairs[:, 1]], axis=1), axis=0)
-    for one, other in touching.tolist():
+    lower, higher = np.minimum(rows[:, None], near), np.maximum(rows[:, None], near)
+    for pair in np.unique((lower * count + higher)[lower != higher]).tolist():
+        one, other = divmod(pair, count)
         rivals[one].append((other, _WEIGHT_OF_TOUCH))
         rivals[other].append((one, _WEIGHT_OF_TOUCH))
     most_touched_first = sorted(range(count), key=lambda tree: -len(rivals[tree]))

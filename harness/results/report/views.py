@@ -55,7 +55,8 @@ def _stored(run: Run, repeats: Sequence[Run]) -> list[tuple[dict[str, Any], bool
 
     A repeat as a baseline stores none of those, so the views of an earlier one with the same counts serve too.
     """
-    counts, found = run.samples.filter(like=COUNT), {}
+    counts = run.samples.filter(like=COUNT)
+    found: dict[tuple[str, bool], tuple[dict[str, Any], bool]] = {}
     alike = [
         repeat.folder / "views" for repeat in repeats if repeat.samples.filter(like=COUNT).equals(counts)
     ]

@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from ....datasets import PointCloud, Trees
 from ....datasets.arrays import Bools, Floats, Ints
 from ....datasets.formats.exports.rasters import Window
-from ..canvas import Projection, add_labels, add_legend, drawn_points, new_panels
+from ..canvas import Projection, add_labels, add_legend, drawn_points, new_panels, tree_mark_pt
 from ..colours import FALSE, MISSED, RIGHT, UNSCORED, tree_palette
 from .height_rasters import HeightRasters
 from .overlap_matching import boxes_of, row_of_point
@@ -171,7 +171,7 @@ def _draw_trees(axes: Axes, canopy: _TopView, trees: Trees) -> None:
         canopy.draw_ids(axes, trees)
     _outline_all(axes, canopy.view, trees, RIGHT)
     if len(trees.table) <= _MOST_OUTLINES or trees.tree_id is None:
-        size = float(np.clip(60 / np.sqrt(len(trees.table) + 1), 1, 5))
+        size = tree_mark_pt(len(trees.table))
         axes.plot(*canopy.view(positions(trees)).T, ".", color="black", markersize=size)
 
 

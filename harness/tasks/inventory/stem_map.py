@@ -9,7 +9,16 @@ from matplotlib.patheffects import withStroke
 
 from ....datasets import PointCloud, Trees
 from ....datasets.arrays import Bools, Floats, Ints
-from ..canvas import Projection, add_labels, add_legend, add_points, drawn_points, marker_area, new_panels
+from ..canvas import (
+    Projection,
+    add_labels,
+    add_legend,
+    add_points,
+    drawn_points,
+    marker_area,
+    new_panels,
+    tree_mark_pt,
+)
 from ..colours import FALSE, FLAGGED, GOOD, MISSED, RIGHT, UNSCORED, tree_palette
 from ..crowns.overlap_matching import row_of_point
 from ..crowns.tree_counts import Matching, positions
@@ -43,7 +52,7 @@ def draw_stem_map(
 
     handles = _draw_map(stem_map, above, cloud, result, reference, pairing)
     _draw_points(crowns, above, xyz, colours, rows, 4 * marker_area(len(xyz)))
-    crowns.plot(*above(positions(result)).T, ".", color="black", markersize=4)
+    crowns.plot(*above(positions(result)).T, ".", color="black", markersize=tree_mark_pt(len(result.table)))
     add_labels(crowns, above(positions(result)), [[str(each)] for each in result.table["tree_id"]])
     # Paler, so that the stem curves stand out.
     _draw_points(profile, side, xyz, 0.2 + 0.8 * colours, rows, 3 * marker_area(len(xyz)))
@@ -68,8 +77,8 @@ def _draw_map(
     pairing: Matching | None,
 ) -> list[Line2D]:
     """Returns the legend. A detection's marker tells whether it is flagged, whatever else its colour says."""
-    band = _at_breast_height(cloud, result)
-    axes.scatter(*view(band).T, s=min(marker_area(len(band)), 2), c=_POINTS, linewidths=0)
+    x, y = view(_at_breast_height(cloud, result)).T
+    axes.scatter(x, y, s=min(marker_area(len(x)), 2), c=_POINTS, linewidths=0)
     good, kept = is_good(result), np.ones(len(result.table), dtype=bool)
     kinds = []
     if reference is not None and pairing is not None:
@@ -87,7 +96,7 @@ def _draw_map(
         if is_unplaced(reference):
             dbh_cm = 100 * measures_m(reference, "dbh")[0]
             axes.set_title(f"{axes.get_title()}; reference {dbh_cm:.1f}", fontsize=10)
-    handles = []
+    handles, size = [], tree_mark_pt(len(good))
     for trees, chosen, colour, marker, label in [
         (result, kept & good, GOOD, "+", "good"),
         (result, kept & ~good, FLAGGED, "^", "flagged"),
@@ -95,7 +104,7 @@ def _draw_map(
     ]:
         flagged = np.zeros_like(chosen) if marker == "x" else ~good
         for some, own in ((chosen & ~flagged, marker), (chosen & flagged, "^")):
-            axes.plot(*view(positions(trees)[some]).T, own, color=colour, markersize=5, fillstyle="none")
+            axes.plot(*view(positions(trees)[some]).T, own, color=colour, markersize=size, fillstyle="none")
         _draw_rims(axes, view, trees, chosen, colour, ":" if marker == "x" else "-")
         words = f"{label} ({chosen.sum()})"
         handles.append(Line2D([], [], color=colour, marker=marker, fillstyle="none", label=words))
@@ -148,7 +157,7 @@ def _label_stems(axes: Axes, view: Projection, trees: Trees) -> None:
 
 
 def _draw_profile(axes: Axes, view: Projection, trees: Trees) -> None:
-    good = is_good(trees)
+    good, size = is_good(trees), tree_mark_pt(len(trees.table))
     if trees.stem_curves is not None:
         flagged = set(trees.table["tree_id"][~good])
         curves = dict(iter(trees.stem_curves.groupby("tree_id")))
@@ -165,5 +174,7 @@ def _draw_profile(axes: Axes, view: Projection, trees: Trees) -> None:
         # A method that measures no stems places its trees at their tops.
         feet = places if "dbh_m" in trees.table else places - rise_m
         for chosen, colour, marker in ((good, GOOD, "+"), (~good, FLAGGED, "^")):
-            axes.plot(*view(feet[chosen]).T, marker, color=colour, markersize=5, fillstyle="none")
-            axes.plot(*view((feet + rise_m)[chosen]).T, "_", color=colour, markersize=8, markeredgewidth=1.5)
+            axes.plot(*view(feet[chosen]).T, marker, color=colour, markersize=size, fillstyle="none")
+            axes.plot(
+                *view((feet + rise_m)[chosen]).T, "_", color=colour, markersize=1.6 * size, mew=0.3 * size
+            )

@@ -45,7 +45,8 @@ def draw_skeleton(
         _draw_errors(row[2], side, found, skeletons[0], reference, distance_m)
         legend |= {"missed": MISSED, "false": FALSE}
     for axes, (_, view), branches in zip(row, panels, skeletons, strict=False):
-        axes.scatter(*view(xyz).T, color=NEUTRAL, s=marker_area(len(xyz)), linewidths=0)
+        across, up = view(xyz).T
+        axes.scatter(across, up, color=NEUTRAL, s=marker_area(len(xyz)), linewidths=0)
         shown = _shown(branches)
         colours = np.array(list(ORDER_COLOURS.values()))[_orders(branches)[shown]]
         _draw_branches(axes, view, branches, shown, colours.tolist(), thinning)
