@@ -5,13 +5,13 @@ INSTALLED := $(VENV)/.installed
 UV_VENV ?= $(VENV)/uv
 LOWEST_VENV ?= $(VENV)/lowest
 
-.PHONY: install demo test lint typecheck wheels lowest
+.PHONY: install demo test docs lint typecheck wheels lowest
 
 install: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv "$(VENV)"
-	"$(BIN)/pip" install -c constraints.txt -e ".[dev]"
+	"$(BIN)/pip" install -c constraints.txt -e ".[dev,docs]"
 	touch "$@"
 
 demo: $(INSTALLED)
@@ -21,6 +21,10 @@ demo: $(INSTALLED)
 # One OpenMP thread each, since idle ones spin and starve the other process.
 test: $(INSTALLED)
 	OMP_NUM_THREADS=1 "$(BIN)/pytest" --numprocesses 2 --dist loadfile
+
+# Into site/, which opens from disk. A broken link or anchor fails the build.
+docs: $(INSTALLED)
+	"$(BIN)/mkdocs" build
 
 lint: $(INSTALLED)
 	"$(BIN)/ruff" check .

@@ -1,6 +1,4 @@
 import os
-import re
-import shlex
 import subprocess
 import sys
 import time
@@ -156,9 +154,11 @@ def test_a_killed_tuning_ends_like_an_undisturbed_one(poles, tmp_path):
     assert diary.stat().st_size == (tmp_path / "calm.diary").stat().st_size + 2
 
 
-def test_the_worked_sweep_runs(treebench, tmp_path, labelled_folder):
-    page = (ROOT / "docs/how_to/benchmarks/tuning.md").read_text(encoding="utf-8")
-    grid, search, check = (shlex.split(line) for line in re.findall(r"^treebench (.*)", page, re.MULTILINE))
+def test_a_choice_serves_run_and_predict(treebench, tmp_path, labelled_folder):
+    method = ["dataset=simulated_trees", "method=linearity"]
+    grid = ["run", "-m", *method, "method.threshold=0.5,0.7,0.9", "baselines=false"]
+    search = ["tune", *method, "trials=12", "search.threshold.low=0.5"]
+    check = ["run", method[0], "dataset.seed=1", "method=results/tunings/NAME/best.yaml", "baselines=false"]
     small = ["dataset.count=2", "dataset.points=2000", "tracking.enabled=false", "executor=serial"]
     status, printed = treebench(*grid, *small, "pictures=0")
     assert status == 0
