@@ -6,3 +6,4 @@ developed_on:
   zhao2026_firs: ["*_seed1_*"]
   # Its search over layers was widened in the knowledge of scores here.
   vezy_branches: all
+  puu1: all

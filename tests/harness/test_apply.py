@@ -35,6 +35,7 @@ TABLES_OF_TASK = {
     "crowns": ["trees"],
     "inventory": ["trees", "stem_curves"],
     "skeleton": ["skeleton", "branches", "volume"],
+    "stalk_leaf": ["stalks"],
 }
 UTM = np.array([654_321.0, 6_543_210.0, 1234.0])
 QUIET = {"baselines": False, "pictures": 0, "tracking": {"enabled": False}, "executor": "serial"}
