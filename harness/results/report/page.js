@@ -33,6 +33,8 @@ function drawChart(element) {
     xaxis: { title: { text: asText(chart.x_label) }, zeroline: false, autotypenumbers: "strict" },
     yaxis: { title: { text: asText(chart.y_label) }, zeroline: false },
   };
+  // Long names take a line of the legend each, which must not come out of the plot.
+  element.style.height = `${Math.min(300 + 20 * chart.series.length, 700)}px`;
   if (chart.log_x) Object.assign(layout.xaxis, logAxis(chart.series.flatMap((series) => series.x)));
   Plotly.newPlot(element, traces, layout, options(["resetScale2d"]));
 }
