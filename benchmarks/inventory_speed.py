@@ -40,7 +40,13 @@ def main(words: list[str]) -> None:
         for index, (cloud, label) in enumerate(runs):
             path = folder / f"plot{index}.laz"
             write_cloud(path, cloud)
-            job = ["task=inventory", "method=stem_tracking", f"input={path}", f"output={folder / 'out'}"]
+            job = [
+                "task=inventory",
+                "method=stem_tracking",
+                f"input={path}",
+                f"output={folder / 'out'}",
+                "resume=false",
+            ]
             usage = time_treebench("predict", *job, *words, numba_cache=folder / "kernels")
             print(f"predict, {len(cloud):,} points, {label}: {usage}", flush=True)
 

@@ -35,6 +35,7 @@ def compare(folder: Path, options: argparse.Namespace) -> None:
             "task=inventory",
             "tree_models=true",
             f"output={folder / 'treebench'}",
+            "resume=false",
             *options.keys,
         ]
         time_treebench(*job, f"input={piece}")

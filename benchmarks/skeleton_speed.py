@@ -25,7 +25,13 @@ def main() -> None:
             print(f"method, {len(cloud):,} points: {time.perf_counter() - start:.2f} s", flush=True)
             scan = folder / f"{points}.laz"
             write_cloud(scan, cloud)
-            words = ["task=skeleton", "method=geodesic_slices", f"input={scan}", f"output={folder / 'out'}"]
+            words = [
+                "task=skeleton",
+                "method=geodesic_slices",
+                f"input={scan}",
+                f"output={folder / 'out'}",
+                "resume=false",
+            ]
             print(f"command, {len(cloud):,} points: {time_treebench('predict', *words)}", flush=True)
 
 

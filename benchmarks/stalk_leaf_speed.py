@@ -83,7 +83,13 @@ def main(methods: list[str]) -> int:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write_cloud(folder / "plant.laz", cloud)
-        words = ["predict", "task=stalk_leaf", f"input={folder / 'plant.laz'}", f"output={folder / 'out'}"]
+        words = [
+            "predict",
+            "task=stalk_leaf",
+            f"input={folder / 'plant.laz'}",
+            f"output={folder / 'out'}",
+            "resume=false",
+        ]
         for method in methods:
             time_treebench(*words, f"method={method}")  # Compiles the kernels.
             for settings in SETTINGS.get(method, [[]]):
