@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from pydantic import NonNegativeInt, PositiveInt
+from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
 
 from ....datasets import InputError, PointCloud, Sample
 from ....datasets.arrays import Floats
@@ -26,10 +26,12 @@ class LearnedStalks(ModelMethod):
     It takes any number of stalks and plants, and needs no intensity and no scale.
 
     Attributes:
+        stalk_odds: Multiplies the odds of stalk and ear. Raise it if stalk is missed, lower it if leaf is taken.
         steps: Of training, in ``fit``.
         seed: Fixes that training.
     """
 
+    stalk_odds: PositiveFloat = 1.0
     steps: PositiveInt = 80
     seed: NonNegativeInt = 0
 
@@ -39,7 +41,7 @@ class LearnedStalks(ModelMethod):
 
     def predict(self, cloud: PointCloud) -> Stalks:
         arrays, xyz_m = self._fitted_model().arrays, cloud.xyz.astype(np.float64)
-        plants = labelled_plants(arrays, xyz_m)
+        plants = labelled_plants(arrays, xyz_m, self.stalk_odds)
         organ, stalk_id = organ_of_points(plants, len(cloud)), np.zeros(len(cloud), dtype=np.int32)
         axes_m: list[Floats] = []
         diameters_m: list[float] = []

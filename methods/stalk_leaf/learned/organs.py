@@ -35,16 +35,16 @@ class Plant(NamedTuple):
     axes: list[Floats]
 
 
-def labelled_plants(arrays: Mapping[str, Array], xyz_m: Floats) -> list[Plant]:
-    """Points of no plant are pot or soil."""
+def labelled_plants(arrays: Mapping[str, Array], xyz_m: Floats, odds: float = 1.0) -> list[Plant]:
+    """Points of no plant are pot or soil. ``odds`` multiplies the chances of stalk and ear."""
     plants = []
-    for plant in _plants(arrays, xyz_m, _off_wide_soil(xyz_m)):
+    for plant in _plants(arrays, xyz_m, _off_wide_soil(xyz_m), odds):
         is_ground = plant.organ == Organ.GROUND
         if is_ground.mean() < _MUCH_GROUND_SHARE:
             plants.append(plant)
             continue
         try:
-            plants += [*_plants(arrays, xyz_m, plant.rows[~is_ground[plant.nodes.of_point]])]
+            plants += [*_plants(arrays, xyz_m, plant.rows[~is_ground[plant.nodes.of_point]], odds)]
         except UnsuitableCloudError:  # next to nothing stands on that ground
             plants.append(plant)
     return plants
@@ -57,7 +57,7 @@ def organ_of_points(plants: list[Plant], count: int) -> Ints:
     return organ
 
 
-def _plants(arrays: Mapping[str, Array], xyz_m: Floats, rows: Ints) -> Iterator[Plant]:
+def _plants(arrays: Mapping[str, Array], xyz_m: Floats, rows: Ints, odds: float) -> Iterator[Plant]:
     parts = separate_plants(xyz_m[rows])
     for part in parts:
         try:
@@ -66,16 +66,16 @@ def _plants(arrays: Mapping[str, Array], xyz_m: Floats, rows: Ints) -> Iterator[
             if len(part) == max(map(len, parts)):
                 raise
             continue  # a flat or point-like thing beside the plants
-        yield _plant(arrays, rows[part], nodes)
+        yield _plant(arrays, rows[part], nodes, odds)
 
 
-def _plant(arrays: Mapping[str, Array], rows: Ints, nodes: Nodes) -> Plant:
+def _plant(arrays: Mapping[str, Array], rows: Ints, nodes: Nodes, odds: float) -> Plant:
     described = describe(nodes, np.arange(len(nodes)))
     in_order = np.argsort(described.rows)
     probabilities = organ_probabilities(arrays, described)[in_order]
 
-    def labelled(odds: Floats | float) -> Plant:
-        organ = _likeliest(probabilities, odds)
+    def labelled(correction: Floats | float) -> Plant:
+        organ = _likeliest(probabilities, odds * correction)
         return Plant(rows, nodes, organ, stalk_axes(nodes.xyz[organ == Organ.STALK], nodes.step))
 
     # A network that has learned from a user's labels needs neither correction.

@@ -81,6 +81,11 @@ def test_the_notes_give_the_longest_stalk_as_those_of_stalk_tracing_do():
     assert nothing.notes == {"stalk_length_m": 0, "stalk_radius_m": 0}
 
 
+def test_higher_odds_only_add_stalk():
+    more, usual = LearnedStalks(stalk_odds=20).predict(PointCloud(clump()[0])).labels, of_clump().labels
+    assert (more >= usual).all() and more.sum() > usual.sum()
+
+
 def test_plants_in_one_cloud_are_each_as_they_are_alone_at_any_size():
     xyz = clump()[0]
     result = LearnedStalks().predict(
