@@ -19,7 +19,9 @@ demo: $(INSTALLED)
 
 # Not `python -m pytest`, which would put the bare `datasets` folder on the path.
 # One OpenMP thread each, since idle ones spin and starve the other process.
+# Bytecode first: where Python may not write it, every process that a test starts would compile the package again.
 test: $(INSTALLED)
+	"$(BIN)/python" -m compileall -q conf datasets harness methods
 	OMP_NUM_THREADS=1 "$(BIN)/pytest" --numprocesses 2 --dist loadfile
 
 # Into site/, which opens from disk. A broken link or anchor fails the build.
