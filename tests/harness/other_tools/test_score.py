@@ -100,9 +100,10 @@ def test_predict_then_score_equals_run(task, units, up):
     Path("scans").mkdir()
     for sample in dataset:
         write_cloud(f"scans/{Path(sample.name).name}.laz", sample.cloud)
-    predict(
-        task=task, method=method, input="scans", output="made", read={"units": units, "up": up}, pictures=0
-    )
+    # The toy clouds hold three trees, which `run` gives to the method at once.
+    whole = {"plot": False} if task in ("leaf_wood", "skeleton") else {}
+    read = {"units": units, "up": up}
+    predict(task=task, method=method, input="scans", output="made", read=read, pictures=0, **whole)
     direct, read_back = run(dataset=dataset, method=method, **QUICK)[0], scored(dataset)
     counts = [each.samples.filter(like="count_") for each in (direct, read_back)]
     assert (direct.summary["failed"], read_back.summary["failed"]) == (0, 0)
