@@ -53,6 +53,7 @@ def predict_survey(order: Order, chunk_m: float | None, buffer_m: float | None) 
                 job, work.name, [piece.key for piece in stitched.pieces], sorted(stitched.errors)
             )
             whole.claim(order.config, _notes(stitched))
+            _warn_of_tables_beside([each for each in stems.values() if each != stem])
             tiles = _labelled_tiles(order, attempts, stitched, stems, receipts, tile_job)
             products, errors = _products(attempts, stitched, stem, is_drawn=order.pictures > 0)
         description = _description(stitched)
@@ -83,13 +84,22 @@ def _check_names(order: Order, stem: Path, whole: Receipt) -> None:
             f"The output {min(replaced)} would replace an input. Give another folder as output=."
         )
     try:
-        is_ours = "format_version" in json.loads(whole.path.read_text(encoding="utf-8"))
-    except (OSError, ValueError, TypeError):
+        is_ours = "treebench" in json.loads(whole.path.read_text(encoding="utf-8"))["versions"]
+    except (OSError, ValueError, KeyError, TypeError):
         is_ours = False
-    # A file that is called so, and was first run alone, left these under its own receipt.
-    is_ours |= not whole.path.exists() and with_suffix(stem, RECEIPT_SUFFIX).exists()
+    # A file that is called so, and was first run alone, left all but the GeoPackage under its own receipt.
+    if with_suffix(stem, RECEIPT_SUFFIX).exists():
+        targets = [with_suffix(stem, ".gpkg")]
     if not is_ours and (taken := [path for path in (*targets, whole.path) if path.exists()]):
         raise InputError(f"{taken[0]} is not from a survey of treebench's. Move it, or give another output=.")
+
+
+def _warn_of_tables_beside(stems: Sequence[Path]) -> None:
+    if stale := [table for stem in stems if (table := with_suffix(stem, ".trees.csv")).exists()]:
+        warn(
+            f"{stale[0]} is from an earlier run of that tile alone. The ids in such tables and outlines are "
+            f"not this survey's: use {_NAME}.trees.csv and {_NAME}.gpkg."
+        )
 
 
 def _finished_earlier(whole: Receipt, receipts: Mapping[Path, Receipt], job: str) -> list[Prediction]:

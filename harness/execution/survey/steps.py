@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ....datasets import InputError, TreebenchError, UnsuitableCloudError
+from ....datasets import Frame, InputError, TreebenchError, UnsuitableCloudError
 from ...console import warn
 from ..workers.attempts import Attempts
 from .chunks import ChunkSummary, segmented_chunk
@@ -83,14 +83,18 @@ def stitched_survey(
 
 
 def _indexed(attempts: Attempts, files: Sequence[TileFile]) -> tuple[list[Tile], dict[Path, str]]:
-    tiles, errors, first = {}, {}, None
+    tiles, errors = {}, {}
+    # Each frame meets every other: a tile without a vertical datum agrees with two that differ in theirs.
+    of_frame: dict[Frame, Tile] = {}
     for file, attempt in attempts.each(indexed_tile, {file: (file,) for file in files}, "reading tiles"):
         if attempt.error:
             errors[file.path] = attempt.error_about(file.path)
             continue
         tiles[file] = tile = attempt.value
-        if tile.points:
-            check_same_frame(first := first or tile, tile)
+        if tile.points and tile.frame not in of_frame:
+            for other in of_frame.values():
+                check_same_frame(other, tile)
+            of_frame[tile.frame] = tile
     in_order = [tiles[file] for file in files if file in tiles]
     _warn_once_of_a_kind(
         (message.replace(str(t.file.path), ""), message) for t in in_order for message in t.warnings

@@ -10,6 +10,7 @@ import lazrs
 import numpy as np
 import pandas as pd
 import pyogrio
+import pyproj
 import pytest
 import rasterio
 import shapely
@@ -246,6 +247,30 @@ def test_mixed_crss_are_refused(orchard, tmp_path, epsg, named):
     orchard.las(slice(50), epsg=epsg).write(folder / "other.laz")
     with pytest.raises(InputError, match=f"one CRS.*other.laz has .*{named}"):
         survey(folder, tmp_path / "out")
+
+
+def test_two_vertical_datums_are_refused_also_after_a_tile_with_none(orchard, tmp_path):
+    for name, crs in {"a": "EPSG:32633", "b": "EPSG:32633+5773", "c": "EPSG:32633+3855"}.items():
+        las = laspy.convert(orchard.las(slice(50), epsg=None), point_format_id=6, file_version="1.4")
+        las.header.add_crs(pyproj.CRS(crs))
+        las.write(tmp_path / f"{name}.laz")
+    with pytest.raises(InputError, match=r"one CRS.*b\.laz has .*c\.laz has"):
+        survey(tmp_path, tmp_path / "out")
+
+
+@pytest.mark.parametrize("names", [["survey.json"], ["survey.gpkg", "survey.treebench.json"]])
+def test_a_file_that_only_looks_like_a_surveys_is_kept(orchard, tmp_path, names):
+    for name in names:
+        (tmp_path / name).write_text('{"format_version": 1}')
+    with pytest.raises(InputError, match=f"{names[0]} is not from a survey"):
+        survey(orchard.tiles(tmp_path / "tiles"), tmp_path)
+
+
+def test_tables_of_tiles_that_were_run_alone_are_pointed_out(orchard, tmp_path):
+    folder = orchard.tiles(tmp_path / "tiles")
+    predict(task="crowns", method="watershed", input=folder / "t00.laz", output=tmp_path, pictures=0)
+    with pytest.warns(TreebenchWarning, match=r"t00\.trees\.csv is from an earlier run"):
+        survey(folder, tmp_path, chunk_m=None)
 
 
 def write_copc(las, path):
