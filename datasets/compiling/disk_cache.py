@@ -127,6 +127,8 @@ def _ingredients(kernel: Kernel, seen: set[Kernel]) -> Iterator[object]:
             yield value.tolist()
         elif isinstance(value, Kernel) and value not in seen:
             yield from _ingredients(value, seen)
+        elif definition := getattr(value, "_defn", None):  # an intrinsic of numba's, which calls plain Python
+            yield Path(definition.__code__.co_filename).read_bytes()
 
 
 def _instructions(code: CodeType) -> Generator[object, None, list[str]]:

@@ -1,6 +1,7 @@
 import importlib.util
 import pickle
 import sys
+from types import ModuleType
 
 import numba
 import numpy as np
@@ -62,6 +63,28 @@ def test_a_kernel_is_compiled_again_only_if_its_code_a_step_or_a_constant_change
     changes = [{}, {}, {"factor": 3}, {"factor": 3, "offset": 2}]
     assert [outcome(imported(**each)) for each in changes] == [(21, 1), (21, 0), (31, 1), (32, 1)]
     assert len(list(tmp_path.rglob("*.kernel"))) == 1
+
+
+def test_a_kernel_is_compiled_again_if_an_intrinsic_changes(tmp_path, monkeypatch):
+    source = """
+from numba import extending, types
+from treebench.datasets.compiling.kernel import compiled
+
+@extending.intrinsic
+def number(_context):
+    return types.int64(), lambda context, *_: context.get_constant(types.int64, {})
+
+@compiled()
+def answer():
+    return number()
+"""
+    for number in (1, 2):
+        (tmp_path / "numbers.py").write_text(source.format(number))
+        module = ModuleType("with_an_intrinsic")
+        monkeypatch.setitem(sys.modules, module.__name__, module)
+        exec(compile(source.format(number), tmp_path / "numbers.py", "exec"), vars(module))
+        assert module.answer() == number
+        assert list(tmp_path.rglob("*.kernel"))
 
 
 def test_a_kernel_from_disk_serves_both_another_kernel_and_python(imported):
