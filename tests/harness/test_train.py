@@ -75,6 +75,7 @@ def test_a_faulty_table_says_what_to_mend(segments, tmp_path, damage, message):
 
 def test_without_a_method_one_that_learns_is_picked_or_named(tmp_path):
     assert build_learner({"trees": 3}, "stalk_leaf", seed=0, device="auto").config["trees"] == 3
+    assert build_learner(None, "stalk_leaf", seed=0, device="auto").name == "learned_stalks"
     assert build_learner(None, "leaf_wood", seed=0, device="auto").name == "path_forest"
     with pytest.raises(ConfigError, match="method=li2021"):
         build_learner("watershed", "crowns", seed=0, device="auto")
